@@ -1,0 +1,16 @@
+# Each bench_*.c is a program; the other sources serve them all.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+set(support ${sources})
+list(FILTER support EXCLUDE REGEX "/bench_[^/]*$")
+list(FILTER sources INCLUDE REGEX "/bench_[^/]*$")
+
+add_library(bench_support STATIC ${support})
+target_link_libraries(bench_support PUBLIC emribank_static)
+if(TARGET emribank_layers)
+  target_link_libraries(bench_support PUBLIC emribank_layers)
+endif()
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE bench_support)
+endforeach()
