@@ -1,0 +1,42 @@
+/* A model as users name it: `seob`, or with options, `eob(horizon=off, calibration=fit.csv)`.
+ *
+ * A specification is plain data that needs no file once read, so it can be copied and recorded. */
+#ifndef JOB_MODEL_SPEC_H
+#define JOB_MODEL_SPEC_H
+
+#include <emribank/model.h>
+#include <stdbool.h>
+
+#define MODEL_WORD_BYTES 32
+#define MODEL_TEXT_BYTES 4096
+
+typedef struct {
+    char name[MODEL_WORD_BYTES];
+    /* Empty for the model's default. */
+    char horizon[MODEL_WORD_BYTES], potential[MODEL_WORD_BYTES], convention[MODEL_WORD_BYTES];
+    size_t calibration_count; /* 0 for the published calibration */
+    emribank_calibration_term calibration[EMRIBANK_MAX_CALIBRATION_TERMS];
+    bool has_q2; /* in a dephasing scan, q2 replaces that of the space */
+    double q2;
+} model_spec;
+
+/* A calibration file is looked for in `folder`, or in the working one if that is NULL. */
+emribank_status model_spec_parse(const char *text, const char *folder, model_spec *spec,
+                                 emribank_error *error);
+
+/* Sets horizon, potential, convention, calibration or q2. A calibration is a file, `published`, or
+ * its terms as `[l m q_power v_power a b | ...]`. Options that the model lacks are refused. */
+emribank_status model_spec_set(model_spec *spec, const char *option, const char *value,
+                               const char *folder, emribank_error *error);
+
+emribank_status model_spec_build(const model_spec *spec, emribank_model **model,
+                                 emribank_error *error);
+
+/* Parses and builds in one step, and refuses a q2 among the options. */
+emribank_status model_from_text(const char *text, emribank_model **model, emribank_error *error);
+
+/* The name and every option that differs from its default, calibration terms included. Equal
+ * models have equal text, and model_spec_parse reads it back. Returns `text`. */
+char *model_spec_text(const model_spec *spec, char text[MODEL_TEXT_BYTES]);
+
+#endif

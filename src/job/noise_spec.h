@@ -1,0 +1,38 @@
+/* A noise curve as users name it: a built-in one, or a file of frequencies and densities. */
+#ifndef JOB_NOISE_SPEC_H
+#define JOB_NOISE_SPEC_H
+
+#include "job/bounds.h"
+#include <emribank/base.h>
+#include <stdbool.h>
+
+struct emribank_noise;
+
+typedef enum { NOISE_KIND_UNSAID, NOISE_KIND_PSD, NOISE_KIND_ASD } noise_kind;
+
+/* Plain data, which can be copied. */
+typedef struct {
+    char source[MAX_PATH_BYTES]; /* the curve's name, or the file's absolute path */
+    bool is_file;
+    noise_kind kind; /* of a file; if unsaid, a PSD unless its heading says ASD */
+    double years;    /* observed, for the galactic foreground; 0 for the curve's default */
+    uint64_t digest; /* of a file's numbers, or 0 if not known */
+} noise_spec;
+
+/* Starts a specification from a name or a path, which is taken from `folder` unless that is NULL.
+ * Set `kind` and `years` afterwards. */
+emribank_status noise_spec_parse(const char *text, const char *folder, noise_spec *spec,
+                                 emribank_error *error);
+
+/* Makes the curve. A file is read anew, and refused if it no longer has a known digest. */
+emribank_status noise_spec_build(const noise_spec *spec, struct emribank_noise **noise,
+                                 emribank_error *error);
+
+/* Checks that the curve can be made, and fills in the kind and digest of a file. */
+emribank_status noise_spec_resolve(noise_spec *spec, emribank_error *error);
+
+/* Parses and builds in one step. */
+emribank_status noise_from_text(const char *text, noise_kind kind, double years,
+                                struct emribank_noise **noise, emribank_error *error);
+
+#endif
