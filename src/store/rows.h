@@ -1,0 +1,29 @@
+/* Consecutive rows of every column, in memory, and their checksums. */
+#ifndef STORE_ROWS_H
+#define STORE_ROWS_H
+
+#include "store/layout.h"
+
+typedef struct {
+    uint64_t first; /* the number of the first row in the whole job, whatever the shard */
+    size_t count;
+    void **column;      /* by the layout's index: [count] or [count][width] */
+    uint64_t *checksum; /* [count]; tasks leave it alone */
+    size_t capacity, column_count;
+} row_batch;
+
+emribank_status rows_allocate(const file_layout *layout, size_t capacity, row_batch *rows,
+                              emribank_error *error);
+void rows_free(row_batch *rows);
+
+/* How many rows fit in `bytes`, and at least one. */
+size_t rows_fitting(const file_layout *layout, size_t bytes);
+
+/* A row's checksum starts as its number. Each of its cells in turn is then hashed with XXH3, seeded
+ * by the value so far. A file's checksum is the sum of those of its rows. */
+void rows_checksum(const file_layout *layout, const row_batch *rows, uint64_t *checksums);
+
+/* The index of the first row that does not match its checksum, or rows->count. */
+size_t rows_first_damaged(const file_layout *layout, const row_batch *rows);
+
+#endif

@@ -1,0 +1,34 @@
+/* Where a task's binaries come from: a grid, a table, a bank, or a cover's own placement. */
+#ifndef TASK_POINTS_H
+#define TASK_POINTS_H
+
+#include "job/job.h"
+#include "parallel/run.h"
+#include "store/layout.h"
+
+typedef struct {
+    uint64_t rows;
+    void *context;
+    /* Gives any range of rows, on any rank. Not collective. */
+    emribank_status (*read)(void *context, uint64_t first, size_t count, double *m1, double *m2,
+                            double *q1, double *q2, emribank_error *error);
+    void (*close)(void *context); /* may be NULL */
+} point_source;
+
+/* Collective. Opens the grid or the points of a job, which must outlive the source. It checks the
+ * rows of an HDF5 file, and sets job->points.digest. In a dry run only the root may read. */
+emribank_status points_open(const run_state *run, job_spec *job, point_source *source,
+                            emribank_error *error);
+
+/* Collective. Opens a text table, a bank or a PyCBC file without a job, and refuses rows outside
+ * the model's domain. `digest` gets a hash of the numbers. */
+emribank_status points_open_file(const run_state *run, const char *path,
+                                 const emribank_model *model, point_source *source,
+                                 uint64_t *digest, emribank_error *error);
+
+void points_close(point_source *source);
+
+/* Records the job's text and identity, and the shape of a grid. Call it after points_open. */
+emribank_status layout_set_job(file_layout *layout, const job_spec *job, emribank_error *error);
+
+#endif
