@@ -32,7 +32,7 @@ void source_init(mode_source *source, const geodesic *orbit, int m) {
     source->to_horizon = strength / orbit->delta * cexp(I * (chi - chi_horizon));
 
     double p4 = p * p + 4 * epsilon * epsilon, p16 = p * p + 16 * epsilon * epsilon;
-    source->to_psi0 = 64 * pow(area, 4) * I * p * p4 * (4 * epsilon - I * p);
+    source->to_psi0 = -64 * pow(area, 4) * I * p * p4 * (4 * epsilon - I * p);
     source->infinity_weight = omega * omega / (8 * M_PI);
     source->horizon_weight = 128 * pow(area, 5) * p * p4 * p16 * omega / M_PI;
 }
