@@ -1,0 +1,205 @@
+/* The match of far pairs, by a Fourier transform of the overlap's unevenly spaced nodes.
+ *
+ * The nodes are spread onto an even grid with a Gaussian, whose transform is then divided out; the
+ * same Gaussian interpolates between the shifts (Lee and Greengard, J. Comput. Phys. 206, 1). A
+ * range of shifts too long for one transform is halved, and each half needs only the frequencies
+ * whose delays lie near it, so memory is bounded and the longest templates stay affordable. */
+#include "numeric/error.h"
+#include "signal/match.h"
+
+#include <gsl/gsl_fft_complex.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { TAPS = 12, MIN_POINTS = 64, MAX_POINTS = 1 << 19, MAX_SURVEY_PANELS = 2048 };
+
+/* The Gaussian's variance in grid steps. With twelve taps, and a grid twice as fine as the shifts
+ * need, its cut and its aliases both err by 4e-6. */
+static const double VARIANCE = 1.27;
+
+/* Shifts are sampled at so many times the bandwidth, which loses at most that share of a peak. */
+static const double OVERSAMPLING = 4, GRID_LOSS = 0.09;
+
+/* The most that leaving out a run of frequencies may change the match. */
+static const double NEGLIGIBLE = 1e-5;
+
+typedef struct {
+    emribank_matcher *matcher;
+    const chirp_pair *pair;
+    double norm;
+    double gaussian[TAPS]; /* at 0, 1, ... steps */
+    peak best;
+    /* The transform in hand. */
+    size_t points;
+    double centre_s, step_s, centre_omega;
+} far_search;
+
+/* exp(ln_scale) times the Gaussian at offset, offset + 1, ... steps from its centre. */
+static void gaussian_taps(const far_search *search, double offset, double ln_scale, double *taps) {
+    double value = exp(ln_scale - offset * offset / (2 * VARIANCE)),
+           ratio = exp(-offset / VARIANCE);
+    for (int i = 0; i < TAPS; i++) {
+        taps[i] = value * search->gaussian[i];
+        value *= ratio;
+    }
+}
+
+static ptrdiff_t first_tap(double place) {
+    return (ptrdiff_t)floor(place) + 1 - TAPS / 2;
+}
+
+/* The transform's grid is periodic, and its length a power of two. */
+static double *grid_point(const far_search *search, ptrdiff_t index) {
+    return search->matcher->transform + 2 * ((size_t)index & (search->points - 1));
+}
+
+/* Away from its delays a run of panels gives only its two ends, each density / distance. */
+static bool matters(const far_search *search, const overlap_panel *panel, interval shifts) {
+    double distance = fmax(panel->delay_low - shifts.high, shifts.low - panel->delay_high);
+    for (int j = 0; j < GAUSS_NODES; j++)
+        if (2 * panel->density[j] >= NEGLIGIBLE * search->norm * distance)
+            return true;
+    return false;
+}
+
+static void spread(const far_search *search, const overlap_panel *panel) {
+    for (int j = 0; j < GAUSS_NODES; j++) {
+        double angle = (panel->omega[j] - search->centre_omega) * search->step_s;
+        double place = angle * (double)search->points / (2 * M_PI), taps[TAPS];
+        ptrdiff_t first = first_tap(place);
+        gaussian_taps(search, (double)first - place, VARIANCE * angle * angle / 2, taps);
+        for (int i = 0; i < TAPS; i++) {
+            double *point = grid_point(search, first + i);
+            point[0] += taps[i] * panel->real[j];
+            point[1] += taps[i] * panel->imaginary[j];
+        }
+    }
+}
+
+static void spread_band(const far_search *search, interval shifts) {
+    const panel_list *survey = &search->matcher->refined;
+    for (size_t i = 0; i < survey->count; i++) {
+        const overlap_panel *whole = &survey->panels[i];
+        if (!matters(search, whole, shifts))
+            continue;
+        size_t pieces = (size_t)panel_pieces(whole, shifts);
+        double width = (whole->u_high - whole->u_low) / (double)pieces;
+        for (size_t n = 0; n < pieces; n++) {
+            overlap_panel piece;
+            double u = whole->u_low + width * (double)n;
+            search->matcher->kernels->sample(search->pair, u, u + width, search->centre_s, &piece);
+            spread(search, &piece);
+        }
+    }
+}
+
+/* z at a place counted in steps from the centre. */
+static complex_jet interpolate(const void *context, double place) {
+    const far_search *search = context;
+    ptrdiff_t first = first_tap(place);
+    double taps[TAPS];
+    gaussian_taps(search, (double)first - place, 0, taps);
+    complex_jet z = {{0}, {0}};
+    for (int i = 0; i < TAPS; i++) {
+        const double *point = grid_point(search, first + i);
+        double slope = ((double)(first + i) - place) / VARIANCE;
+        double factor[3] = {taps[i], taps[i] * slope, taps[i] * (slope * slope - 1 / VARIANCE)};
+        for (int k = 0; k < 3; k++) {
+            z.real[k] += factor[k] * point[0];
+            z.imaginary[k] += factor[k] * point[1];
+        }
+    }
+    return z;
+}
+
+/* Divides out the spreading, and takes the highest peak within `reach` steps of the centre. */
+static void find_peak(far_search *search, ptrdiff_t reach) {
+    for (ptrdiff_t k = -reach - TAPS; k <= reach + TAPS; k++) {
+        double angle = 2 * M_PI * (double)k / (double)search->points;
+        double factor = exp(VARIANCE * angle * angle / 2) / (2 * M_PI * VARIANCE);
+        grid_point(search, k)[0] *= factor;
+        grid_point(search, k)[1] *= factor;
+    }
+    double *magnitude = search->matcher->transform + 2 * search->points, highest = 0;
+    for (ptrdiff_t k = -reach; k <= reach; k++) {
+        double real = 0, imaginary = 0;
+        for (int i = 1 - TAPS / 2; i < TAPS / 2; i++) {
+            real += search->gaussian[abs(i)] * grid_point(search, k + i)[0];
+            imaginary += search->gaussian[abs(i)] * grid_point(search, k + i)[1];
+        }
+        magnitude[k + reach] = sqrt(real * real + imaginary * imaginary);
+        highest = magnitude[k + reach] > highest ? magnitude[k + reach] : highest;
+    }
+    peak_grid grid = {(size_t)(2 * reach + 1), magnitude,   (double)-reach, 1,
+                      GRID_LOSS * highest,     interpolate, search};
+    peak top = peak_find(&grid, search->best.height);
+    if (top.height > search->best.height)
+        search->best = (peak){top.height, search->centre_s + top.place * search->step_s};
+}
+
+/* Room for the complex grid, and after it for the magnitudes. */
+static emribank_status clear_transform(emribank_matcher *matcher, size_t points,
+                                       emribank_error *error) {
+    if (points > matcher->transform_capacity) {
+        free(matcher->transform);
+        matcher->transform = malloc(3 * points * sizeof(double));
+        matcher->transform_capacity = matcher->transform ? points : 0;
+        if (!matcher->transform)
+            return FAIL_NO_MEMORY(error);
+    }
+    memset(matcher->transform, 0, 2 * points * sizeof(double));
+    return EMRIBANK_OK;
+}
+
+static emribank_status search_shifts(far_search *search, interval shifts, emribank_error *error) {
+    const panel_list *survey = &search->matcher->refined;
+    interval omega = {INFINITY, -INFINITY};
+    for (size_t i = 0; i < survey->count; i++) {
+        const overlap_panel *panel = &survey->panels[i];
+        if (matters(search, panel, shifts)) {
+            omega.low = fmin(omega.low, 2 * M_PI * (exp(panel->u_low) - search->pair->f_origin_hz));
+            omega.high = 2 * M_PI * (exp(panel->u_high) - search->pair->f_origin_hz);
+        }
+    }
+    if (!(omega.high > omega.low))
+        return EMRIBANK_OK;
+    double centre = 0.5 * (shifts.low + shifts.high), half = 0.5 * (shifts.high - shifts.low);
+    double longest_step = 2 * M_PI / (OVERSAMPLING * (omega.high - omega.low));
+    double period = 4 * (half + TAPS * longest_step);
+    if (period > MAX_POINTS * longest_step) {
+        TRY(search_shifts(search, (interval){shifts.low, centre}, error));
+        return search_shifts(search, (interval){centre, shifts.high}, error);
+    }
+    search->points = MIN_POINTS;
+    while ((double)search->points * longest_step < period)
+        search->points *= 2;
+    search->centre_s = centre;
+    search->step_s = period / (double)search->points;
+    search->centre_omega = 0.5 * (omega.low + omega.high);
+    TRY(clear_transform(search->matcher, search->points, error));
+    spread_band(search, shifts);
+    /* It can fail only for a length that is no power of two. */
+    if (gsl_fft_complex_radix2_forward(search->matcher->transform, 1, search->points) != 0)
+        return FAIL(error, EMRIBANK_FAILED, "the Fourier transform of a match failed");
+    find_peak(search, (ptrdiff_t)ceil(half / search->step_s));
+    return EMRIBANK_OK;
+}
+
+emribank_status match_far(emribank_matcher *matcher, const chirp_pair *pair, interval shifts,
+                          double norm, peak *best, emribank_error *error) {
+    /* A finer survey tells more closely which frequencies belong to which shifts. */
+    matcher->refined.count = 0;
+    for (size_t i = 0; i < matcher->survey.count; i++) {
+        const overlap_panel *panel = &matcher->survey.panels[i];
+        double pieces = fmin(ceil(sqrt(panel_pieces(panel, shifts)) / 2), MAX_SURVEY_PANELS);
+        TRY(panels_append(matcher, pair, panel->u_low, panel->u_high, (size_t)pieces,
+                          &matcher->refined, error));
+    }
+    far_search search = {.matcher = matcher, .pair = pair, .norm = norm, .best = {0, 0}};
+    for (int i = 0; i < TAPS; i++)
+        search.gaussian[i] = exp(-i * i / (2 * VARIANCE));
+    TRY(search_shifts(&search, shifts, error));
+    *best = search.best;
+    return EMRIBANK_OK;
+}
