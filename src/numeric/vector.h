@@ -107,6 +107,18 @@ INLINE vec vec_max(vec a, vec b) {
     return vec_select(b > a, b, a);
 }
 
+/* x^n by squaring, for n < 32. With a constant n the loop folds into a few products. */
+INLINE vec vec_power(vec x, int n) {
+    vec result = n & 1 ? x : vec_set(1);
+    UNROLL
+    for (int bit = 1; bit < 5; bit++) {
+        x *= x;
+        if (n >> bit & 1)
+            result *= x;
+    }
+    return result;
+}
+
 /* The nearest integer, for |x| < 2^51. */
 INLINE vec vec_round(vec x) {
     return (x + 0x1.8p52) - 0x1.8p52;

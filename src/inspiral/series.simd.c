@@ -1,0 +1,280 @@
+/* From a profile to a row's stored series, with an estimate of their error.
+ *
+ * The time from a point w below the row's end is w times the mean of dt/dln v over that stretch.
+ * That mean is itself a Chebyshev series, so no step takes the difference of two large integrals,
+ * and a minute cut from a million years keeps all its digits. */
+#include "inspiral/quadrature.h"
+
+#include <float.h>
+
+enum { ROOM = LOBATTO_MAX_NODES + LOBATTO_BLOCK, MAX_START_STEPS = 80, FEWEST_CHOSEN_TERMS = 8 };
+
+typedef struct {
+    vec rate[ROOM], mean_rate[ROOM], mean_phase_rate[ROOM], profile_amplitude[ROOM];
+    vec x[ROOM], time[ROOM], phase[ROOM], amplitude[ROOM];
+} scratch;
+_Static_assert(sizeof(scratch) <= SERIES_SCRATCH_BYTES, "the generator allocates too little");
+
+typedef struct {
+    size_t terms, amplitude_terms; /* the longest profile's; the others end in zeros */
+    vec end, per_width;            /* a point w below the row's end is at end - w per_width */
+    vec available;                 /* the width to the profile's lower end, or to f_min */
+    vec nu, mass_s, f_final;
+    vec width, f_lower, duration_s, total_phase, least_amplitude;
+    vec_mask reached; /* the start is `duration` before the end, and not at `available` */
+} lanes;
+
+static void gather(row_work *const *row, lanes *l, scratch *s) {
+    size_t shortest = SIZE_MAX;
+    l->terms = l->amplitude_terms = 0;
+    const double *series[LANES];
+    size_t n[LANES], kept[LANES];
+    for (int i = 0; i < LANES; i++) {
+        series[i] = row[i]->profile->series;
+        n[i] = row[i]->profile->terms;
+        kept[i] = row[i]->profile->amplitude_terms;
+        shortest = n[i] < shortest ? n[i] : shortest;
+        l->terms = n[i] > l->terms ? n[i] : l->terms;
+        l->amplitude_terms = kept[i] > l->amplitude_terms ? kept[i] : l->amplitude_terms;
+    }
+    for (size_t k = 0; k < shortest; k++) {
+        FILL_LANES(s->rate[k], series[i][k]);
+        FILL_LANES(s->phase[k], series[i][n[i] + k]);
+    }
+    for (size_t k = shortest; k < l->terms + 2; k++) {
+        FILL_LANES(s->rate[k], k < n[i] ? series[i][k] : 0);
+        FILL_LANES(s->phase[k], k < n[i] ? series[i][n[i] + k] : 0);
+    }
+    for (size_t k = 0; k < l->amplitude_terms; k++)
+        FILL_LANES(s->profile_amplitude[k], k < kept[i] ? series[i][2 * n[i] + k] : 0);
+
+    vec profile_width, below_top, limit;
+    FILL_LANES(profile_width, row[i]->profile->key.width);
+    FILL_LANES(below_top, row[i]->gap - row[i]->profile->key.gap);
+    FILL_LANES(limit, row[i]->width_limit);
+    FILL_LANES(l->nu, row[i]->shape.nu);
+    FILL_LANES(l->mass_s, row[i]->mass_s);
+    FILL_LANES(l->f_final, row[i]->f_final);
+    l->per_width = 2 / profile_width;
+    l->end = 1 - below_top * l->per_width;
+    l->available = vec_min(profile_width - below_top, limit);
+}
+
+/* The series of the mean of each rate between x and `end`: its integral, divided by x - end. The
+ * quotient's terms are the partial sums of Clenshaw's recurrence for the integral at `end`. */
+static void take_means(const lanes *l, scratch *s) {
+    const vec *rate[2] = {s->rate, s->phase};
+    vec *mean[2] = {s->mean_rate, s->mean_phase_rate};
+    vec twice = 2 * l->end, b1[2] = {{0}}, b2[2] = {{0}};
+    for (size_t k = l->terms; k >= 1; k--) {
+        double over_k = 1 / (double)k, first_counts_twice = k == 1 ? 2 : 1;
+        UNROLL
+        for (int j = 0; j < 2; j++) {
+            vec integral = (first_counts_twice * rate[j][k - 1] - rate[j][k + 1]) * over_k;
+            vec b0 = (integral - b2[j]) + twice * b1[j];
+            b2[j] = b1[j];
+            mean[j][k - 1] = b1[j] = b0;
+        }
+    }
+    s->mean_rate[0] *= 0.5;
+    s->mean_phase_rate[0] *= 0.5;
+}
+
+INLINE void rate_and_mean(const lanes *l, const scratch *s, vec x, vec *rate, vec *mean) {
+    vec twice = x + x, a1 = {0}, a2 = {0}, b1 = {0}, b2 = {0};
+    for (size_t k = l->terms - 1; k >= 1; k--) {
+        vec a0 = (s->rate[k] - a2) + twice * a1, b0 = (s->mean_rate[k] - b2) + twice * b1;
+        a2 = a1, a1 = a0;
+        b2 = b1, b1 = b0;
+    }
+    *rate = (s->rate[0] - a2) + x * a1;
+    *mean = (s->mean_rate[0] - b2) + x * b1;
+}
+
+/* Newton's method for the width whose time is `wanted`, inside a bracket. Returns the time at the
+ * last width that it tried. */
+static vec find_start(lanes *l, const scratch *s, vec guess, vec wanted) {
+    vec low = vec_set(0), high = vec_set(INFINITY), w = vec_min(guess, l->available), last = low;
+    vec_mask active = w > 0;
+    l->reached = active;
+    for (int step = 0; step < MAX_START_STEPS && vec_any(active); step++) {
+        vec rate, mean;
+        rate_and_mean(l, s, l->end - w * l->per_width, &rate, &mean);
+        vec time = w * mean, change = (wanted - time) / rate;
+        last = vec_select(active, time, last);
+        vec_mask early = time < wanted, out_of_room = active & early & (w >= l->available);
+        l->reached &= ~out_of_room;
+        active &= ~out_of_room;
+        low = vec_select(early, w, low);
+        high = vec_select(early, high, w);
+        vec_mask inside = (w + change >= low) & (w + change <= high);
+        vec next = vec_select(inside, w + change, 0.5 * (low + high));
+        /* The error left by a Newton step is about the square of that step. */
+        vec_mask settled = inside & (vec_abs(change) <= 1e-8 * w) & (next <= l->available);
+        w = vec_select(active, vec_min(next, l->available), w);
+        active &= ~settled;
+    }
+    l->width = w;
+    return last;
+}
+
+static void place_nodes(const lanes *l, const lobatto_rule *rule, vec *x) {
+    vec half = 0.5 * l->width * l->per_width;
+    for (size_t j = 0; j < rule->n; j++)
+        x[j] = l->end + (rule->node[j] - 1) * half;
+}
+
+static void expand(const series_request *request, lanes *l, scratch *s) {
+    const lobatto_rule *rule = request->rule;
+    place_nodes(l, rule, s->x);
+    WIDE(chebyshev_values)(l->terms, s->mean_rate, rule->n, s->x, s->time);
+    WIDE(chebyshev_values)(l->terms, s->mean_phase_rate, rule->n, s->x, s->phase);
+    vec phase_scale = 0.5 * l->width / l->nu, time_scale = phase_scale * l->mass_s;
+    for (size_t j = 0; j < rule->n; j++) {
+        s->time[j] *= (rule->node[j] - 1) * time_scale;
+        s->phase[j] *= (rule->node[j] - 1) * phase_scale;
+    }
+    l->duration_s = vec_select(l->reached, vec_set(request->band->duration_s), -s->time[0]);
+    l->total_phase = -s->phase[0];
+    /* However narrow the band, its ends differ, so that x is defined. */
+    l->f_lower = l->f_final * vec_min(vec_exp(-3 * l->width), vec_set(1 - 2 * DBL_EPSILON));
+    WIDE(lobatto_fit)(rule, s->time, s->time);
+    WIDE(lobatto_fit)(rule, s->phase, s->phase);
+
+    rule = request->amplitude_rule;
+    place_nodes(l, rule, s->x);
+    WIDE(chebyshev_values)(l->amplitude_terms, s->profile_amplitude, rule->n, s->x, s->amplitude);
+    l->least_amplitude = vec_min(s->amplitude[0], s->amplitude[rule->n - 1]);
+    WIDE(lobatto_fit)(rule, s->amplitude, s->amplitude);
+}
+
+/* The error of a series cut after k terms, from the sizes of the next two. Folding them back to
+ * keep the ends exact doubles them, and a longer series is one whose later terms fall more slowly.
+ */
+INLINE vec cut_error(size_t k, vec first, vec second) {
+    return (2 + (double)k / 12) * (first + second);
+}
+
+/* What term k does to the phase at a given time, phase - 2 pi f t, at either end of the band. */
+INLINE vec phase_term(const lanes *l, const scratch *s, size_t k) {
+    vec turn = 2 * M_PI * s->time[k];
+    return vec_max(vec_abs(s->phase[k] - l->f_final * turn),
+                   vec_abs(s->phase[k] - l->f_lower * turn));
+}
+
+INLINE vec phase_cut_error(const lanes *l, const scratch *s, size_t k) {
+    return cut_error(k, phase_term(l, s, k), phase_term(l, s, k + 1));
+}
+
+INLINE vec amplitude_cut_error(const lanes *l, const scratch *s, size_t k) {
+    return cut_error(k, vec_abs(s->amplitude[k]), vec_abs(s->amplitude[k + 1])) /
+           l->least_amplitude;
+}
+
+/* Doubles hold a time to a few parts in 1e16 of the duration, and v to a few more. */
+INLINE vec rounding_error(const lanes *l) {
+    return 2e-15 * 2 * M_PI * l->f_final * l->duration_s + 4e-15 * l->total_phase;
+}
+
+/* The error of dt/dln v oscillates, so beyond its first few wiggles it cancels. */
+static vec profile_error(row_work *const *row, const lanes *l, const scratch *s) {
+    vec relative, wiggles;
+    FILL_LANES(relative, row[i]->profile->error);
+    FILL_LANES(wiggles, 6 * row[i]->profile->key.width / (double)row[i]->profile->terms);
+    vec time_s = relative * s->rate[0] * vec_min(l->width, wiggles) * l->mass_s / l->nu;
+    return 2 * M_PI * (l->f_final - l->f_lower) * time_s;
+}
+
+static void measure_terms(const series_request *request, const lanes *l, const scratch *s,
+                          row_work *const *row) {
+    /* With room for the profile's error, and for rows between those that were measured. */
+    vec allowed = vec_max(vec_set(0.4 * request->band->tolerance_rad), rounding_error(l));
+    vec terms = vec_set(FEWEST_CHOSEN_TERMS), amplitude_terms = vec_set(EMRIBANK_MIN_TERMS);
+    for (size_t k = FEWEST_CHOSEN_TERMS; k + SPARE_TERMS <= request->rule->n; k++)
+        terms = vec_select(phase_cut_error(l, s, k) > allowed, vec_set((double)k + 1), terms);
+    for (size_t k = EMRIBANK_MIN_TERMS; k + SPARE_TERMS <= request->amplitude_rule->n; k++)
+        amplitude_terms = vec_select(amplitude_cut_error(l, s, k) > 0.4 * AMPLITUDE_TOLERANCE,
+                                     vec_set((double)k + 1), amplitude_terms);
+    for (int i = 0; i < LANES; i++) {
+        row[i]->terms_needed = (size_t)terms[i];
+        row[i]->amplitude_terms_needed = (size_t)amplitude_terms[i];
+    }
+}
+
+/* Adds the spare terms to the last ones of the same parity, which keeps the values at both ends. */
+static void fold_spare_terms(vec *c, size_t terms) {
+    c[terms - 2] += c[terms];
+    c[terms - 1] += c[terms + 1];
+}
+
+static void store(const series_request *request, const lanes *l, scratch *s, vec error,
+                  row_work *const *row) {
+    const emribank_batch *batch = request->batch;
+    size_t terms = batch->terms, amplitude_terms = batch->amplitude_terms;
+    error += phase_cut_error(l, s, terms) + rounding_error(l);
+    vec amplitude_error = amplitude_cut_error(l, s, amplitude_terms) +
+                          0.5 * FLT_EPSILON * vec_abs(s->amplitude[0]) / l->least_amplitude;
+    vec_mask met =
+        (error <= request->band->tolerance_rad) & (amplitude_error <= AMPLITUDE_TOLERANCE);
+    fold_spare_terms(s->time, terms);
+    fold_spare_terms(s->phase, terms);
+    fold_spare_terms(s->amplitude, amplitude_terms);
+    for (int i = 0; i < LANES; i++) {
+        size_t index = row[i]->index;
+        row[i]->meets_tolerance = met[i];
+        batch->f_lower[index] =
+            l->reached[i] && l->f_lower[i] > row[i]->f_min ? l->f_lower[i] : row[i]->f_min;
+        batch->f_final[index] = l->f_final[i];
+        batch->duration[index] = l->duration_s[i];
+        batch->total_phase[index] = l->total_phase[i];
+        if (batch->phase_error)
+            batch->phase_error[index] = error[i];
+        double *time = batch->time + index * terms, *phase = batch->phase + index * terms;
+        for (size_t k = 0; k < terms; k++) {
+            time[k] = s->time[k][i];
+            phase[k] = s->phase[k][i];
+        }
+        float *amplitude = batch->amplitude + index * amplitude_terms;
+        for (size_t k = 0; k < amplitude_terms; k++)
+            amplitude[k] = (float)s->amplitude[k][i];
+    }
+}
+
+static void expand_lanes(const series_request *request, size_t used, row_work *const *row) {
+    scratch *s = request->scratch;
+    lanes l;
+    gather(row, &l, s);
+    take_means(&l, s);
+    vec guess, wanted = request->band->duration_s * l.nu / l.mass_s;
+    FILL_LANES(guess, row[i]->width_guess);
+    vec time = find_start(&l, s, guess, wanted);
+    expand(request, &l, s);
+    vec error = profile_error(row, &l, s);
+    if (request->batch)
+        store(request, &l, s, error, row);
+    else
+        measure_terms(request, &l, s, row);
+
+    vec_mask accurate =
+        error <= vec_max(vec_set(0.5 * request->band->tolerance_rad), rounding_error(&l));
+    for (size_t i = 0; i < used; i++) {
+        row[i]->outcome = accurate[i] ? ROW_DONE : ROW_NEEDS_BETTER_PROFILE;
+        if (!l.reached[i] && l.available[i] < row[i]->width_limit) {
+            /* As if dt/dln v were Newtonian, from the time that the profile did hold. */
+            double growth = time[i] > 0 ? 1.2 * wanted[i] / time[i] : 100;
+            row[i]->width_guess = l.available[i];
+            row[i]->width =
+                fmin(log1p(growth * expm1(8 * l.available[i])) / 8, row[i]->width_limit);
+            row[i]->outcome = ROW_STARTS_EARLIER;
+        }
+    }
+}
+
+void WIDE(expand_rows)(const series_request *request, size_t count, row_work *const *rows) {
+    for (size_t first = 0; first < count; first += LANES) {
+        row_work *lane[LANES];
+        for (size_t i = 0; i < LANES; i++)
+            lane[i] = rows[first + i < count ? first + i : first];
+        expand_lanes(request, count - first < LANES ? count - first : LANES, lane);
+    }
+}

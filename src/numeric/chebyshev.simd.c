@@ -1,1 +1,0 @@
-#include "numeric/vector.h"

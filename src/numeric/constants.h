@@ -1,0 +1,9 @@
+/* Mathematical constants that math.h lacks. */
+#ifndef NUMERIC_CONSTANTS_H
+#define NUMERIC_CONSTANTS_H
+
+#define EULER_GAMMA 0.57721566490153286061
+#define PI_SQUARED 9.8696044010893586188
+#define LOG_3 1.0986122886681096914
+
+#endif
