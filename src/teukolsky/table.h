@@ -4,8 +4,6 @@
 
 #include "teukolsky/grid.h"
 
-#include <stddef.h>
-
 typedef struct {
     int rows, terms; /* beyond these, c is zero */
     double c[GRID_SPINS][GRID_SPEEDS];
@@ -34,9 +32,7 @@ typedef struct {
 
 void table_slice_at(double q1, table_slice *slice);
 
-/* H_lm as `count` pairs (real, imaginary), for a mode that the table has; NaN where v is outside.
- */
-void table_mode(const table_slice *slice, int l, int m, size_t count, const double *v,
-                double *h_lm);
+/* H_lm of a mode that the table has; NaN beyond the table's end. */
+double complex table_mode(const table_slice *slice, int l, int m, double v);
 
 #endif
