@@ -49,6 +49,9 @@ emribank_batch bank_batch(const bank_settings *settings, const row_batch *rows);
 /* Fills template_hash and approximant from the parameters. */
 void bank_label_rows(const bank_settings *settings, const row_batch *rows);
 
+emribank_status bank_read_settings(const file_reader *file, bank_settings *settings,
+                                   emribank_error *error);
+
 typedef struct {
     file_reader *file; /* its attributes are in file->layout */
     uint64_t rows;

@@ -6,8 +6,10 @@
 #define STORE_OUTPUT_H
 
 #include "job/bounds.h"
-#include <emribank/base.h>
+#include "numeric/error.h"
+#include <errno.h>
 #include <stdbool.h>
+#include <string.h>
 
 #define OUTPUT_PATH_BYTES (MAX_PATH_BYTES + 64)
 
@@ -41,6 +43,15 @@ emribank_status output_publish(const output_file *output, emribank_error *error)
 void output_release(output_file *output, bool discard);
 
 bool path_exists(const char *path);
+
+/* Whether `path` still names the file that is open. */
+bool descriptor_is(int descriptor, const char *path);
+
+emribank_status sync_and_rename(const char *from, const char *to, emribank_error *error);
+
+/* Fails with the cause in errno: FAIL_SYSTEM(error, "cannot write", path). */
+#define FAIL_SYSTEM(error, what, path) \
+    FAIL(error, EMRIBANK_FAILED, "%s %s: %s", what, path, strerror(errno))
 
 /* "1.2 GB". Returns `text`. */
 #define SIZE_TEXT_BYTES 32

@@ -49,6 +49,10 @@ emribank_status reader_rows(file_reader *file, uint64_t first, size_t count, row
 emribank_status reader_rows_unchecked(file_reader *file, uint64_t first, size_t count,
                                       row_batch *rows, emribank_error *error);
 
+/* One column alone, which cannot be checked. */
+emribank_status reader_column_unchecked(file_reader *file, size_t column, uint64_t first,
+                                        size_t count, void *values, emribank_error *error);
+
 /* NULL if there is no series of that name. */
 const file_series *reader_find_series(const file_reader *file, const char *name);
 

@@ -16,6 +16,9 @@ emribank_status rows_allocate(const file_layout *layout, size_t capacity, row_ba
                               emribank_error *error);
 void rows_free(row_batch *rows);
 
+/* Points `view`, whose `column` is an array of the caller's, at `rows` from `offset` on. */
+void rows_view(const file_layout *layout, const row_batch *rows, size_t offset, row_batch *view);
+
 /* How many rows fit in `bytes`, and at least one. */
 size_t rows_fitting(const file_layout *layout, size_t bytes);
 
