@@ -85,9 +85,11 @@ static emribank_status survey(emribank_matcher *matcher, const chirp_pair *pair,
     double power_a = power_outside(matcher, pair->a, band);
     double power_b = power_outside(matcher, pair->b, band), moment[3] = {0, 0, 0};
     interval delays = {INFINITY, -INFINITY};
+    bool is_finite = true;
     for (const overlap_panel *panel = list->panels; panel < list->panels + list->count; panel++) {
         power_a += panel->power_a;
         power_b += panel->power_b;
+        is_finite &= isfinite(panel->real[0]);
         for (int k = 0; k < 3; k++)
             moment[k] += panel->moment[k];
         delays.low = lesser(delays.low, panel->delay_low);
@@ -99,7 +101,7 @@ static emribank_status survey(emribank_matcher *matcher, const chirp_pair *pair,
                                 moment[0],
                                 sigma,
                                 {delays.low - margin, delays.high + margin}};
-    if (!(summary->norm > 0 && isfinite(summary->norm + delays.high - delays.low + moment[0])))
+    if (!(is_finite && summary->norm > 0 && isfinite(summary->norm)))
         return FAIL(error, EMRIBANK_INVALID,
                     "a template's series are not finite, or hold no power in this noise");
     return EMRIBANK_OK;
