@@ -1,0 +1,114 @@
+/* Samples go in blocks that stay in the first cache: one pass for the carrier, one for the
+ * envelopes. A last, short block is computed whole and cut, so every sample meets the same
+ * instructions wherever a piece begins.
+ *
+ * Vector operations for each sample: 28 for the carrier (2 for u, 7 for the phase, 4 to reduce and
+ * square it, 15 for the sine and cosine), then 18 for each real harmonic (12 for four envelopes, 4
+ * to sum, 2 to step the harmonic), or 17 for the last. */
+#include "signal/synthesis.h"
+
+#include "numeric/turns.h"
+
+/* Vectors in a block, and how many go through the carrier's long chain side by side. */
+enum { BLOCK_VECTORS = 32, BLOCK = BLOCK_VECTORS * LANES, ABREAST = 4 };
+
+typedef struct {
+    size_t count, vectors;
+    vec u[BLOCK_VECTORS], sine[BLOCK_VECTORS], cosine[BLOCK_VECTORS];
+} carrier_block;
+
+INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *block) {
+    block->count = run->count - done < BLOCK ? run->count - done : BLOCK;
+    block->vectors = (block->count + LANES - 1) / LANES;
+    vec k = vec_set(run->first + (double)done);
+    for (int i = 0; i < LANES; i++)
+        k[i] += i;
+    for (size_t j = 0; j < block->vectors; j += ABREAST) {
+        vec u[ABREAST], turns[ABREAST];
+        UNROLL for (int i = 0; i < ABREAST; i++) {
+            block->u[j + i] = u[i] = k * run->slope + run->offset;
+            k += LANES;
+        }
+        vec_polynomials(ABREAST, PHASE_TERMS, run->turns, u, turns);
+        vec_sincos_turns(ABREAST, turns, &block->sine[j], &block->cosine[j]);
+    }
+}
+
+INLINE vec add_real_part(vec sum, const envelope *a, vec u, vec sine, vec cosine) {
+    sum += vec_polynomial(ENVELOPE_TERMS, a->re, u) * cosine;
+    return sum + vec_polynomial(ENVELOPE_TERMS, a->im, u) * sine;
+}
+
+/* Higher harmonics follow from f((m + 1) a) = 2 cos(a) f(m a) - f((m - 1) a). */
+INLINE void sum_harmonics(const carrier_block *block, size_t harmonics, const envelope *envelopes,
+                          double *first, double *second) {
+    for (size_t j = 0; j < block->vectors; j++) {
+        vec u = block->u[j], sine = block->sine[j], cosine = block->cosine[j];
+        vec twice_cosine = cosine + cosine, sine_before = vec_set(0), cosine_before = vec_set(1);
+        vec sum[2] = {vec_set(0), vec_set(0)};
+        for (size_t h = 0; h < harmonics; h++) {
+            sum[0] = add_real_part(sum[0], &envelopes[2 * h], u, sine, cosine);
+            sum[1] = add_real_part(sum[1], &envelopes[2 * h + 1], u, sine, cosine);
+            vec sine_next = twice_cosine * sine - sine_before;
+            vec cosine_next = twice_cosine * cosine - cosine_before;
+            sine_before = sine, cosine_before = cosine;
+            sine = sine_next, cosine = cosine_next;
+        }
+        vec_store(first + j * LANES, sum[0]);
+        vec_store(second + j * LANES, sum[1]);
+    }
+}
+
+void WIDE(synthesize_real)(const sample_run *run, size_t harmonics, const envelope *envelopes,
+                           double *first, double *second) {
+    carrier_block block;
+    double spare[2][BLOCK];
+    for (size_t done = 0; done < run->count; done += BLOCK) {
+        fill_carrier(run, done, &block);
+        bool whole = block.count % LANES == 0;
+        double *a = whole ? first + done : spare[0], *b = whole ? second + done : spare[1];
+        if (harmonics == 1) /* the constant lets the compiler drop the inner loop */
+            sum_harmonics(&block, 1, envelopes, a, b);
+        else
+            sum_harmonics(&block, harmonics, envelopes, a, b);
+        if (!whole) {
+            memcpy(first + done, a, block.count * sizeof *a);
+            memcpy(second + done, b, block.count * sizeof *b);
+        }
+    }
+}
+
+INLINE void modulate(const carrier_block *block, envelope a, double *restrict pairs) {
+    for (size_t j = 0; j < block->vectors; j++) {
+        vec re = vec_polynomial(ENVELOPE_TERMS, a.re, block->u[j]);
+        vec im = vec_polynomial(ENVELOPE_TERMS, a.im, block->u[j]);
+        vec_store_pairs(pairs + 2 * j * LANES, re * block->cosine[j] + im * block->sine[j],
+                        im * block->cosine[j] - re * block->sine[j]);
+    }
+}
+
+INLINE void accumulate(size_t count, const double *from, double *to) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        vec_store(to + i, vec_load(to + i) + vec_load(from + i));
+    for (; i < count; i++)
+        to[i] += from[i];
+}
+
+void WIDE(synthesize_complex)(const sample_run *run, size_t terms, const envelope *envelopes,
+                              double *const *series, bool add) {
+    carrier_block block;
+    double spare[2 * BLOCK];
+    for (size_t done = 0; done < run->count; done += BLOCK) {
+        fill_carrier(run, done, &block);
+        bool direct = !add && block.count % LANES == 0;
+        for (size_t i = 0; i < terms; i++) {
+            double *to = series[i] + 2 * done;
+            modulate(&block, envelopes[i], direct ? to : spare);
+            if (add)
+                accumulate(2 * block.count, spare, to);
+            else if (!direct)
+                memcpy(to, spare, 2 * block.count * sizeof *to);
+        }
+    }
+}
