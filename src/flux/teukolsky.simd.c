@@ -4,10 +4,10 @@
 
 #include "numeric/lobatto.h"
 
-static void start(void *state, const flux_options *options) {
-    teukolsky_state *s = state;
+void WIDE(teukolsky_start)(teukolsky_state *s, const flux_options *options, unsigned others) {
     memset(s, 0, sizeof *s);
     s->options = options;
+    s->wanted = 1 << GRID_TOTAL | 1 << GRID_HORIZON | others;
 }
 
 /* Sums the rows of a series into one lane of `out`. Here the vectors run along a row. */
@@ -27,7 +27,7 @@ static void collapse(const table_series *series, const double *weight, int lane,
     }
 }
 
-static void prepare(void *state, const shape_lanes *shape) {
+void WIDE(teukolsky_prepare)(void *state, const shape_lanes *shape) {
     teukolsky_state *s = state;
     memset(s->terms, 0, sizeof s->terms);
     for (int lane = 0; lane < LANES; lane++)
@@ -39,6 +39,8 @@ static void prepare(void *state, const shape_lanes *shape) {
         s->offset[lane] = slice->axis.offset;
         s->scale[lane] = slice->axis.scale;
         for (int i = 0; i < GRID_QUANTITIES; i++) {
+            if (!(s->wanted >> i & 1))
+                continue;
             const table_series *series = &slice->piece->quantities[i];
             collapse(series, slice->weight, lane, s->series[i]);
             if ((size_t)series->terms > s->terms[i])
@@ -47,29 +49,24 @@ static void prepare(void *state, const shape_lanes *shape) {
     }
 }
 
-static void evaluate(const void *state, size_t count, const orbit_point *orbit, flux_point *flux) {
-    enum { BLOCK = 24 };
-    const teukolsky_state *s = state;
-    for (size_t first = 0; first < count; first += BLOCK) {
-        size_t used = count - first < BLOCK ? count - first : BLOCK;
-        vec y[BLOCK], values[GRID_QUANTITIES][BLOCK];
-        for (size_t j = 0; j < used; j++) {
-            vec v = orbit[first + j].v;
-            y[j] =
-                vec_select(v <= s->end, s->offset - s->scale * vec_sqrt(s->ring - v), vec_set(NAN));
-        }
-        for (int i = 0; i < GRID_QUANTITIES; i++)
-            WIDE(chebyshev_values)(s->terms[i], s->series[i], used, y, values[i]);
-        for (size_t j = 0; j < used; j++) {
-            vec v = orbit[first + j].v, horizon = values[GRID_HORIZON][j] * vec_power(v, 5);
-            flux[first + j] = (flux_point){values[GRID_TOTAL][j] - horizon,
-                                           s->options->horizon ? horizon : vec_set(0),
-                                           values[GRID_AMPLITUDE][j] * v * v};
-        }
+void WIDE(teukolsky_look_up)(const teukolsky_state *s, size_t count, const orbit_point *orbit,
+                             flux_point *flux, teukolsky_values values) {
+    vec y[TEUKOLSKY_BLOCK];
+    for (size_t j = 0; j < count; j++)
+        y[j] = vec_select(orbit[j].v <= s->end,
+                          s->offset - s->scale * vec_sqrt(s->ring - orbit[j].v), vec_set(NAN));
+    for (int i = 0; i < GRID_QUANTITIES; i++)
+        if (s->wanted >> i & 1)
+            WIDE(chebyshev_values)(s->terms[i], s->series[i], count, y, values[i]);
+    for (size_t j = 0; j < count; j++) {
+        vec horizon = values[GRID_HORIZON][j] * vec_power(orbit[j].v, 5);
+        flux[j].infinity = values[GRID_TOTAL][j] - horizon;
+        flux[j].horizon = s->options->horizon ? horizon : vec_set(0);
     }
 }
 
-static void mode(const void *state, int l, int m, const orbit_point *orbit, vec *re, vec *im) {
+void WIDE(teukolsky_mode)(const void *state, int l, int m, const orbit_point *orbit, vec *re,
+                          vec *im) {
     const teukolsky_state *s = state;
     for (int lane = 0; lane < LANES; lane++) {
         double complex h = table_mode(&s->slices[lane], l, m, orbit->v[lane]);
@@ -78,9 +75,20 @@ static void mode(const void *state, int l, int m, const orbit_point *orbit, vec 
     }
 }
 
-static bool has_mode(int l, int m) {
-    return grid_mode_index(l, m) >= 0;
+static void start(void *state, const flux_options *options) {
+    WIDE(teukolsky_start)(state, options, 1 << GRID_AMPLITUDE);
 }
 
-const flux_kind WIDE(flux_teukolsky) = {
-    sizeof(teukolsky_state), start, prepare, evaluate, mode, has_mode};
+static void evaluate(const void *state, size_t count, const orbit_point *orbit, flux_point *flux) {
+    for (size_t first = 0; first < count; first += TEUKOLSKY_BLOCK) {
+        size_t used = count - first < TEUKOLSKY_BLOCK ? count - first : TEUKOLSKY_BLOCK;
+        teukolsky_values values;
+        WIDE(teukolsky_look_up)(state, used, orbit + first, flux + first, values);
+        for (size_t k = 0, j = first; k < used; k++, j++)
+            flux[j].amplitude = values[GRID_AMPLITUDE][k] * orbit[j].v * orbit[j].v;
+    }
+}
+
+const flux_kind WIDE(flux_teukolsky) = {sizeof(teukolsky_state), start,
+                                        WIDE(teukolsky_prepare), evaluate,
+                                        WIDE(teukolsky_mode),    grid_has_mode};

@@ -12,7 +12,7 @@ typedef struct {
 static void start(void *state, const flux_options *options) {
     static const flux_options uncalibrated = {.horizon = false};
     rescaled_state *s = state;
-    WIDE(flux_teukolsky).start(&s->table, options);
+    WIDE(teukolsky_start)(&s->table, options, 1 << GRID_EOB_FLUX | 1 << GRID_AMPLITUDE_RATIO);
     WIDE(factorized_start)(&s->binary, &uncalibrated);
     WIDE(factorized_start)(&s->particle, &uncalibrated);
 }
@@ -20,30 +20,24 @@ static void start(void *state, const flux_options *options) {
 static void prepare(void *state, const shape_lanes *shape) {
     rescaled_state *s = state;
     shape_lanes particle = shape_test_particle(shape->q1);
-    WIDE(flux_teukolsky).prepare(&s->table, shape);
+    WIDE(teukolsky_prepare)(&s->table, shape);
     WIDE(factorized_prepare)(&s->binary, shape);
     WIDE(factorized_prepare)(&s->particle, &particle);
 }
 
 static void evaluate(const void *state, size_t count, const orbit_point *orbit, flux_point *flux) {
-    enum { BLOCK = 32 };
     const rescaled_state *s = state;
-    WIDE(flux_teukolsky).evaluate(&s->table, count, orbit, flux);
-    for (size_t first = 0; first < count; first += BLOCK) {
-        size_t used = count - first < BLOCK ? count - first : BLOCK;
-        orbit_point kerr[BLOCK];
-        flux_point binary[BLOCK], particle[BLOCK];
-        for (size_t j = 0; j < used; j++) {
-            kerr[j] = orbit[first + j];
-            WIDE(kerr_orbit)(s->particle.q, &kerr[j]);
-        }
-        WIDE(factorized_evaluate)(&s->binary, used, orbit + first, binary);
-        WIDE(factorized_evaluate)(&s->particle, used, kerr, particle);
-        for (size_t j = 0; j < used; j++) {
-            vec ratio = binary[j].infinity / particle[j].infinity;
-            flux[first + j].infinity *= ratio;
-            flux[first + j].horizon *= ratio;
-            flux[first + j].amplitude *= binary[j].amplitude / particle[j].amplitude;
+    WIDE(factorized_evaluate)(&s->binary, count, orbit, flux);
+    for (size_t first = 0; first < count; first += TEUKOLSKY_BLOCK) {
+        size_t used = count - first < TEUKOLSKY_BLOCK ? count - first : TEUKOLSKY_BLOCK;
+        teukolsky_values values;
+        flux_point exact[TEUKOLSKY_BLOCK];
+        WIDE(teukolsky_look_up)(&s->table, used, orbit + first, exact, values);
+        for (size_t k = 0, j = first; k < used; k++, j++) {
+            vec ratio = flux[j].infinity / values[GRID_EOB_FLUX][k];
+            flux[j].infinity = ratio * exact[k].infinity;
+            flux[j].horizon = ratio * exact[k].horizon;
+            flux[j].amplitude *= values[GRID_AMPLITUDE_RATIO][k];
         }
     }
 }
@@ -58,7 +52,7 @@ static void mode(const void *state, int l, int m, const orbit_point *orbit, vec 
     vec binary[2], particle[2];
     WIDE(factorized_mode)(&s->binary, known_l, known_m, orbit, &binary[0], &binary[1]);
     WIDE(factorized_mode)(&s->particle, known_l, known_m, &kerr, &particle[0], &particle[1]);
-    WIDE(flux_teukolsky).mode(&s->table, l, m, orbit, re, im);
+    WIDE(teukolsky_mode)(&s->table, l, m, orbit, re, im);
     for (int i = 0; i < LANES; i++) {
         double complex ratio =
             (binary[0][i] + I * binary[1][i]) / (particle[0][i] + I * particle[1][i]);
@@ -70,9 +64,5 @@ static void mode(const void *state, int l, int m, const orbit_point *orbit, vec 
     }
 }
 
-static bool has_mode(int l, int m) {
-    return grid_mode_index(l, m) >= 0;
-}
-
 const flux_kind WIDE(flux_teukolsky_rescaled) = {
-    sizeof(rescaled_state), start, prepare, evaluate, mode, has_mode};
+    sizeof(rescaled_state), start, prepare, evaluate, mode, grid_has_mode};

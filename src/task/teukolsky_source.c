@@ -7,7 +7,9 @@
 
 /* Coefficients below these are left off. Those of the fluxes are the solver's rounding. */
 static const double smallest[GRID_QUANTITIES] = {
-    [GRID_TOTAL] = 4e-15, [GRID_HORIZON] = 4e-15, [GRID_AMPLITUDE] = 1e-8};
+    [GRID_AMPLITUDE] = 1e-8, [GRID_TOTAL] = 4e-15,          [GRID_HORIZON] = 4e-15,
+    [GRID_EOB_FLUX] = 4e-15, [GRID_AMPLITUDE_RATIO] = 1e-8,
+};
 
 /* A mode's unit, over its largest coefficient. */
 static const double mode_resolution = 0x1p-26;

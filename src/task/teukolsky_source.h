@@ -3,7 +3,7 @@
 #ifndef TASK_TEUKOLSKY_SOURCE_H
 #define TASK_TEUKOLSKY_SOURCE_H
 
-#include "teukolsky/sample.h"
+#include "task/teukolsky_sample.h"
 
 #include <stdio.h>
 

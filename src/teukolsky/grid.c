@@ -51,9 +51,13 @@ double grid_velocity(const grid_axis *axis, double y) {
  * and take in every mode of the factorized models. */
 static const int highest_l[] = {GRID_MAX_L, 23, 14, 8, 8, 8, 8, 8};
 
+bool grid_has_mode(int l, int m) {
+    return l >= 2 && m >= 1 && m <= l && l - m < (int)(sizeof highest_l / sizeof highest_l[0]) &&
+           l <= highest_l[l - m];
+}
+
 int grid_mode_index(int l, int m) {
-    if (l < 2 || m < 1 || m > l || l - m >= (int)(sizeof highest_l / sizeof highest_l[0]) ||
-        l > highest_l[l - m])
+    if (!grid_has_mode(l, m))
         return -1;
     int index = -1;
     for (int depth = 0; depth <= l - m; depth++)

@@ -7,14 +7,18 @@
 #define TEUKOLSKY_GRID_H
 
 #include <complex.h>
+#include <stdbool.h>
 
 enum { GRID_PIECES = 8, GRID_SPINS = 16, GRID_SPEEDS = 48, GRID_MODES = 80, GRID_MAX_L = 32 };
 
-/* The real quantities. Fluxes are over the Newtonian one. */
+/* The real quantities. Fluxes are over the Newtonian one. The last two spare seob-teukolsky from
+ * evaluating a second factorized model. */
 enum {
-    GRID_TOTAL,     /* to infinity and into the horizon */
-    GRID_HORIZON,   /* over v^5 */
-    GRID_AMPLITUDE, /* |H_22| / v^2 */
+    GRID_AMPLITUDE,       /* |H_22| / v^2 */
+    GRID_TOTAL,           /* the flux to infinity and into the horizon */
+    GRID_HORIZON,         /* over v^5 */
+    GRID_EOB_FLUX,        /* to infinity, of eob-uncal */
+    GRID_AMPLITUDE_RATIO, /* |H_22| over that of eob-uncal */
     GRID_QUANTITIES
 };
 
@@ -38,6 +42,7 @@ double grid_velocity(const grid_axis *axis, double y);
 
 /* Where a spherical mode lies among the GRID_MODES, or -1 if the table leaves it out. */
 int grid_mode_index(int l, int m);
+bool grid_has_mode(int l, int m);
 
 /* The table holds H_lm over this: its Newtonian power of v, and the phase of the logarithmic delay
  * on the way out, which winds through many turns at high m and spin. */

@@ -1,6 +1,6 @@
 /* What the table holds at one point, straight from the solver. */
-#ifndef TEUKOLSKY_SAMPLE_H
-#define TEUKOLSKY_SAMPLE_H
+#ifndef TASK_TEUKOLSKY_SAMPLE_H
+#define TASK_TEUKOLSKY_SAMPLE_H
 
 #include "teukolsky/grid.h"
 

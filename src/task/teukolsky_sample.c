@@ -1,8 +1,9 @@
-#include "teukolsky/sample.h"
+#include "task/teukolsky_sample.h"
 
 #include "numeric/error.h"
 #include "teukolsky/modes.h"
 
+#include <emribank/model.h>
 #include <math.h>
 
 static emribank_status solve_modes(const geodesic *orbit, double v, table_sample *sample,
@@ -10,7 +11,7 @@ static emribank_status solve_modes(const geodesic *orbit, double v, table_sample
     emribank_teukolsky_mode modes[EMRIBANK_TEUKOLSKY_MODE_COUNT(GRID_MAX_L)];
     for (int m = 1; m <= GRID_MAX_L; m++) {
         int first = m > 2 ? m : 2, last = first;
-        while (grid_mode_index(last + 1, m) >= 0)
+        while (grid_has_mode(last + 1, m))
             last++;
         TRY(teukolsky_modes_of_m(orbit, EMRIBANK_SPHERICAL, m, last, modes, error));
         for (int l = first; l <= last; l++) {
@@ -20,6 +21,16 @@ static emribank_status solve_modes(const geodesic *orbit, double v, table_sample
                                                    grid_mode_factor(l, m, orbit->a, v);
         }
     }
+    return EMRIBANK_OK;
+}
+
+static emribank_status compare(const emribank_model *eob, double q1, double v, double *quantities,
+                               emribank_error *error) {
+    emribank_shape shape = {0, q1, 0};
+    double h_22[2];
+    TRY(emribank_fluxes(eob, &shape, 1, &v, &quantities[GRID_EOB_FLUX], NULL, error));
+    TRY(emribank_mode(eob, &shape, 2, 2, 1, &v, h_22, error));
+    quantities[GRID_AMPLITUDE_RATIO] = quantities[GRID_AMPLITUDE] * v * v / hypot(h_22[0], h_22[1]);
     return EMRIBANK_OK;
 }
 
@@ -35,5 +46,10 @@ emribank_status table_sample_solve(double q1, double v, table_sample *sample,
     sample->quantities[GRID_TOTAL] = (flux.infinity + flux.horizon) / newtonian;
     sample->quantities[GRID_HORIZON] = flux.horizon / newtonian / pow(v, 5);
     sample->quantities[GRID_AMPLITUDE] = cabs(sample->modes[grid_mode_index(2, 2)]);
-    return EMRIBANK_OK;
+
+    emribank_model *eob;
+    TRY(emribank_model_new("eob-uncal", &eob, error));
+    emribank_status status = compare(eob, q1, v, sample->quantities, error);
+    emribank_model_free(eob);
+    return status;
 }
