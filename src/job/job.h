@@ -39,7 +39,7 @@ typedef struct {
 typedef struct {
     model_spec spec;
     /* Unique in the job and fit to name an HDF5 group: `eob`, `seob(q2=0.75)`. */
-    char label[128];
+    char label[MODEL_LABEL_BYTES];
 } job_model;
 
 typedef struct {

@@ -3,10 +3,8 @@
 #define JOB_NOISE_SPEC_H
 
 #include "job/bounds.h"
-#include <emribank/base.h>
+#include <emribank/noise.h>
 #include <stdbool.h>
-
-struct emribank_noise;
 
 typedef enum { NOISE_KIND_UNSAID, NOISE_KIND_PSD, NOISE_KIND_ASD } noise_kind;
 
@@ -25,14 +23,15 @@ emribank_status noise_spec_parse(const char *text, const char *folder, noise_spe
                                  emribank_error *error);
 
 /* Makes the curve. A file is read anew, and refused if it no longer has a known digest. */
-emribank_status noise_spec_build(const noise_spec *spec, struct emribank_noise **noise,
+emribank_status noise_spec_build(const noise_spec *spec, emribank_noise **noise,
                                  emribank_error *error);
 
-/* Checks that the curve can be made, and fills in the kind and digest of a file. */
+/* Checks that the curve can be made, fills in the kind and digest of a file, and moves the years
+ * into the name of a curve. */
 emribank_status noise_spec_resolve(noise_spec *spec, emribank_error *error);
 
 /* Parses and builds in one step. */
 emribank_status noise_from_text(const char *text, noise_kind kind, double years,
-                                struct emribank_noise **noise, emribank_error *error);
+                                emribank_noise **noise, emribank_error *error);
 
 #endif

@@ -24,8 +24,9 @@ typedef struct {
 /* At least one row, of finite numbers. */
 typedef struct {
     size_t rows;
-    double *column[TABLE_MAX_COLUMNS]; /* [rows], in the layout's order; NULL if absent */
-    uint32_t *line;                    /* [rows], where each stands in the file */
+    double *column[TABLE_MAX_COLUMNS];   /* [rows], in the layout's order; NULL if absent */
+    char heading[TABLE_MAX_COLUMNS][64]; /* as the file has it; empty if it has none */
+    uint32_t *line;                      /* [rows], where each stands in the file */
 } table;
 
 /* Messages start with the file's name and the line. On failure there is nothing to free. */

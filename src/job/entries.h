@@ -1,0 +1,85 @@
+/* The keys of a job file, and the text that a file and its overrides give each. */
+#ifndef JOB_ENTRIES_H
+#define JOB_ENTRIES_H
+
+#include "job/bounds.h"
+#include <emribank/base.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* Each run of keys for the model's options, an axis or a noise curve keeps its order. */
+typedef enum {
+    KEY_MODEL,
+    KEY_HORIZON,
+    KEY_POTENTIAL,
+    KEY_CONVENTION,
+    KEY_CALIBRATION,
+    KEY_OUTPUT,
+    KEY_PLACEMENT,
+    KEY_MINIMAL_MATCH,
+    KEY_NOISE,
+    KEY_NOISE_DIGEST,
+    KEY_NOISE_KIND,
+    KEY_NOISE_YEARS,
+    KEY_SEED,
+    KEY_START_FROM,
+    KEY_START_FROM_DIGEST,
+    KEY_MAX_TEMPLATES,
+    KEY_M1,
+    KEY_M2,
+    KEY_Q1,
+    KEY_Q2,
+    KEY_POINTS,
+    KEY_POINTS_DIGEST,
+    KEY_DURATION,
+    KEY_F_MIN,
+    KEY_F_MAX,
+    KEY_TOLERANCE,
+    KEY_TERMS,
+    KEY_AMPLITUDE_TERMS,
+    KEY_REFERENCE,
+    KEY_MODELS,
+    KEY_TIMES,
+    KEY_THRESHOLD,
+    KEY_MODES,
+    KEY_ALIGNMENT,
+    KEY_MISMATCH,
+    KEY_DEPHASE_NOISE,
+    KEY_DEPHASE_NOISE_DIGEST,
+    KEY_DEPHASE_NOISE_KIND,
+    KEY_DEPHASE_NOISE_YEARS,
+    KEY_DEPHASE_OUTPUT,
+    KEY_COUNT
+} job_key;
+
+const char *key_section(job_key key);
+const char *key_name(job_key key);
+
+typedef struct {
+    const char *name;            /* of the file */
+    char folder[MAX_PATH_BYTES]; /* where the files that it names are looked for */
+    bool recorded;               /* the text is job_text's, and no other file is to be opened */
+    char *value[KEY_COUNT];      /* without comments; NULL if the key is absent */
+    uint32_t line[KEY_COUNT];    /* 0 for an override */
+} job_entries;
+
+/* Fills `value` and `line` of entries whose other members are set. Free them even on failure. */
+emribank_status entries_read(job_entries *entries, FILE *stream, emribank_error *error);
+emribank_status entries_override(job_entries *entries, const char *assignment,
+                                 emribank_error *error);
+void entries_free(job_entries *entries);
+
+/* Where a file that this key names is looked for; NULL for the working folder. */
+const char *entry_folder(const job_entries *entries, job_key key);
+
+/* Returns `status`, and unless that is EMRIBANK_OK starts the message with the key's place. */
+emribank_status entry_status(const job_entries *entries, job_key key, emribank_status status,
+                             emribank_error *error);
+
+/* Both use the variables `entries` and `error`, and numeric/error.h. */
+#define TRY_KEY(key, call) TRY(entry_status(entries, key, call, error))
+#define FAIL_KEY(key, ...)                                                          \
+    (entry_status(entries, key, FAIL(error, EMRIBANK_INVALID, __VA_ARGS__), error), \
+     EMRIBANK_INVALID)
+
+#endif

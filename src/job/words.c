@@ -1,0 +1,256 @@
+#include "job/words.h"
+#include "numeric/error.h"
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define COUNT(array) (sizeof(array) / sizeof(array)[0])
+
+/* No replacement is longer than what it replaces. */
+static const struct {
+    const char *typed, *plain;
+} lookalikes[] = {{"\u00A0", " "},  {"\u2002", " "},  {"\u2003", " "},   {"\u2007", " "},
+                  {"\u2009", " "},  {"\u200A", " "},  {"\u202F", " "},   {"\u3000", " "},
+                  {"\u200B", ""},   {"\u200E", ""},   {"\u200F", ""},    {"\u2060", ""},
+                  {"\uFEFF", ""},   {"\u2212", "-"},  {"\u2010", "-"},   {"\u2011", "-"},
+                  {"\u2012", "-"},  {"\u2013", "-"},  {"\u2018", "'"},   {"\u2019", "'"},
+                  {"\u201C", "\""}, {"\u201D", "\""}, {"\u201E", "\""},  {"\u2026", "..."},
+                  {"\u00B5", "u"},  {"\u03BC", "u"},  {"\u2609", "sun"}, {"\u2299", "sun"}};
+
+/* The ASCII for the character at `text`, whose length it gives; NULL if there is none. */
+static const char *plain_form(const char *text, size_t *length) {
+    if ((unsigned char)*text < 0x80)
+        return NULL;
+    for (size_t i = 0; i < COUNT(lookalikes); i++) {
+        *length = strlen(lookalikes[i].typed);
+        if (strncmp(text, lookalikes[i].typed, *length) == 0)
+            return lookalikes[i].plain;
+    }
+    return NULL;
+}
+
+char *make_plain(char *text) {
+    char *out = text;
+    for (const char *at = text; *at;) {
+        size_t length = 0;
+        const char *plain = plain_form(at, &length);
+        if (!plain) {
+            *out++ = *at++;
+            continue;
+        }
+        at += length;
+        while (*plain)
+            *out++ = *plain++;
+    }
+    *out = '\0';
+    return text;
+}
+
+/* The bytes of the blank at `text`; 0 if it is none. */
+static size_t blank_length(const char *text) {
+    size_t length = 0;
+    const char *plain = plain_form(text, &length);
+    if (plain)
+        return *plain == ' ' || !*plain ? length : 0;
+    return is_blank(*text);
+}
+
+const char *skip_blanks(const char *text) {
+    for (size_t length; (length = blank_length(text)) > 0;)
+        text += length;
+    return text;
+}
+
+char *trim(char *text) {
+    text += skip_blanks(text) - text;
+    char *end = text;
+    for (char *at = text; *at;) {
+        size_t length = blank_length(at);
+        at += length ? length : 1;
+        if (!length)
+            end = at;
+    }
+    *end = '\0';
+    return text;
+}
+
+/* The quote at `text` as ASCII, with its length; 0 if it is none. */
+static char quote_at(const char *text, size_t *length) {
+    const char *plain = plain_form(text, length);
+    if (!plain) {
+        plain = text;
+        *length = 1;
+    }
+    if (is_one_of(*plain, "\"'"))
+        return *plain;
+    return '\0';
+}
+
+const char *past_quoted(const char *text) {
+    size_t opening = 0, length = 0;
+    char quote = quote_at(text, &opening);
+    if (!quote)
+        return NULL;
+    for (const char *at = text + opening; *at; at++) {
+        if (quote_at(at, &length) != quote || length != opening)
+            continue;
+        if (length > 1 || at[1] != quote)
+            return at + length;
+        at++;
+    }
+    return NULL;
+}
+
+char *unquote(char *text) {
+    text = trim(text);
+    const char *end = past_quoted(text);
+    if (!end || *end)
+        return text;
+    size_t length = 0;
+    char quote = quote_at(text, &length), *out = text;
+    for (const char *at = text + length; at < end - length; at++) {
+        *out++ = *at;
+        if (length == 1 && *at == quote)
+            at++;
+    }
+    *out = '\0';
+    return text;
+}
+
+/* Whether the bracket that starts `text` is closed by its last character. */
+static bool is_bracketed(const char *text) {
+    if (!is_one_of(*text, "[({"))
+        return false;
+    size_t depth = 0;
+    for (const char *at = text; *at; at++) {
+        depth += is_one_of(*at, "[({");
+        if (is_one_of(*at, "])}") && --depth == 0)
+            return !at[1] && *at == (*text == '(' ? ')' : *text + 2);
+    }
+    return false;
+}
+
+char *unwrap(char *text) {
+    text = trim(unquote(text));
+    if (!is_bracketed(text))
+        return text;
+    text[strlen(text) - 1] = '\0';
+    return trim(text + 1);
+}
+
+char *next_item(char **rest, const char *separators) {
+    char *item = *rest, *at = item;
+    bool may_quote = true; /* an apostrophe inside a word opens nothing */
+    for (size_t depth = 0; *at && (depth > 0 || !is_one_of(*at, separators));) {
+        const char *end = may_quote ? past_quoted(at) : NULL;
+        if (end) {
+            at += end - at;
+            continue;
+        }
+        may_quote = is_blank(*at) || is_one_of(*at, "=,;[(");
+        depth += is_one_of(*at, "[({");
+        depth -= depth > 0 && is_one_of(*at, "])}");
+        at++;
+    }
+    *rest = *at ? at + 1 : NULL;
+    *at = '\0';
+    return trim(item);
+}
+
+static int folded(char c) {
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c == '-' || c == ' ' ? '_' : c;
+}
+
+bool same_name(const char *a, const char *b) {
+    for (; *a && folded(*a) == folded(*b); b++)
+        a++;
+    return !*a && !*b;
+}
+
+static size_t lesser(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+size_t edit_distance(const char *a, const char *b) {
+    enum { MOST = 63 };
+    size_t rows = strnlen(a, MOST), columns = strnlen(b, MOST);
+    unsigned char d[MOST + 1][MOST + 1] = {{0}};
+    for (size_t i = 0; i <= rows; i++)
+        for (size_t j = 0; j <= columns; j++) {
+            size_t best = i + j;
+            if (i > 0 && j > 0)
+                best = lesser(lesser(d[i - 1][j], d[i][j - 1]) + 1,
+                              d[i - 1][j - 1] + (folded(a[i - 1]) != folded(b[j - 1])));
+            if (i > 1 && j > 1 && folded(a[i - 1]) == folded(b[j - 2]) &&
+                folded(a[i - 2]) == folded(b[j - 1]))
+                best = lesser(best, d[i - 2][j - 2] + 1U);
+            d[i][j] = (unsigned char)best;
+        }
+    return d[rows][columns];
+}
+
+static bool is_control(char c) {
+    return (unsigned char)c < ' ' || c == 0x7F;
+}
+
+const char *shown(const char *text, char out[SHOWN_BYTES]) {
+    size_t length = strnlen(text, SHOWN_BYTES - 4);
+    while (length > 0 && (text[length] & 0xC0) == 0x80)
+        length--;
+    for (size_t i = 0; i < length; i++)
+        out[i] = (char)(is_blank(text[i]) ? ' ' : is_control(text[i]) ? '?' : text[i]);
+    snprintf(out + length, 4, "%s", text[length] ? "..." : "");
+    return out;
+}
+
+void write_quoted(const char *text, FILE *out) {
+    fputc('"', out);
+    for (; *text; text++) {
+        if (*text == '"')
+            fputc('"', out);
+        fputc(*text, out);
+    }
+    fputc('"', out);
+}
+
+static emribank_status path_join(const char *folder, const char *name, char path[MAX_PATH_BYTES],
+                                 emribank_error *error) {
+    const char *slash = *folder && folder[strlen(folder) - 1] != '/' ? "/" : "";
+    if (snprintf(path, MAX_PATH_BYTES, "%s%s%s", folder, slash, name) >= MAX_PATH_BYTES)
+        return FAIL(error, EMRIBANK_INVALID, "the path '%s' is longer than the limit of %d bytes",
+                    SHOWN(name), MAX_PATH_BYTES - 1);
+    for (const char *at = path; *at; at++)
+        if (is_control(*at))
+            return FAIL(error, EMRIBANK_INVALID, "the path '%s' holds a control character",
+                        SHOWN(path));
+    return EMRIBANK_OK;
+}
+
+emribank_status path_parse(const char *text, char path[MAX_PATH_BYTES], emribank_error *error) {
+    char *copy = strdup(text);
+    if (!copy)
+        return FAIL_NO_MEMORY(error);
+    const char *name = unquote(copy), *home = getenv("HOME");
+    emribank_status status;
+    if (!*name)
+        status = FAIL(error, EMRIBANK_INVALID, "the path is empty");
+    else if (home && *home && strncmp(name, "~/", 2) == 0)
+        status = path_join(home, name + 2, path, error);
+    else
+        status = path_join("", name, path, error);
+    free(copy);
+    return status;
+}
+
+emribank_status path_resolve(const char *text, const char *folder, char path[MAX_PATH_BYTES],
+                             emribank_error *error) {
+    char name[MAX_PATH_BYTES], base[MAX_PATH_BYTES], working[MAX_PATH_BYTES] = "";
+    TRY(path_parse(text, name, error));
+    if (name[0] == '/')
+        return path_join("", name, path, error);
+    if (!(folder && folder[0] == '/') && !getcwd(working, sizeof working))
+        return FAIL(error, EMRIBANK_INVALID, "cannot find the working folder: %s", strerror(errno));
+    TRY(path_join(working, folder ? folder : "", base, error));
+    return path_join(base, name, path, error);
+}
