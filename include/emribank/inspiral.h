@@ -42,7 +42,7 @@ typedef struct {
     double *f_lower, *f_final, *duration, *total_phase, *phase_error;
     uint8_t *flags;
     double *time, *phase; /* [count][K], seconds and radians */
-    float *amplitude;     /* [count][J], |h_22| R / (nu M) to 1e-5 */
+    float *amplitude;     /* [count][J], |h_22| R / (nu M), to 1e-5 of its first value */
 } emribank_batch;
 #define EMRIBANK_BATCH_INIT \
     { sizeof(emribank_batch), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }

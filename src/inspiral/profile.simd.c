@@ -19,8 +19,8 @@ static vec_mask sample_flux(const engine *e, size_t count, const orbit_point *or
             out->time[j] = (-5.0 / 32) * orbit[j].dl_dv / (omega * omega * total);
             out->phase[j] = 2 * omega * out->time[j];
             out->amplitude[j] = flux[k].amplitude;
-            /* At the ISCO itself dL/dv is zero, to rounding of either sign. */
-            exists &= (total > 0) & (orbit[j].dl_dv < 1e-9);
+            /* At the ISCO itself dL/dv is zero, with an error of either sign. */
+            exists &= (total > 0) & (orbit[j].dl_dv < 1e-6);
         }
     }
     return exists;
@@ -53,7 +53,7 @@ static void fit_lanes(engine *e, const lobatto_rule *rule, profile *const *p) {
     e->orbit->solve(&e->shape, e->model.potential, accuracy, n, orbit);
     samples s;
     vec_mask exists = sample_flux(e, n, orbit, &s);
-    vec least_amplitude = vec_min(s.amplitude[0], s.amplitude[n - 1]);
+    vec negligible = 0.02 * AMPLITUDE_TOLERANCE * s.amplitude[0];
     WIDE(lobatto_fit)(rule, s.time, s.time);
     WIDE(lobatto_fit)(rule, s.phase, s.phase);
     WIDE(lobatto_fit)(rule, s.amplitude, s.amplitude);
@@ -72,8 +72,10 @@ static void fit_lanes(engine *e, const lobatto_rule *rule, profile *const *p) {
         }
         p[i]->terms = n;
         p[i]->amplitude_terms =
-            significant_terms(n, series + 2 * n, 0.02 * AMPLITUDE_TOLERANCE * least_amplitude[i]);
-        p[i]->exists = exists[i] && error[i] >= 0;
+            significant_terms(n, series + 2 * n, negligible[i]);
+ p[i]->amplitude_error = negligible[i] + 2 * fabs(series[3 * n - 1]);
+        p[i]->amplitude_resolved = p[i]->amplitude_error <= 10 * negligible[i];
+ p[i]->exists = exists[i] && error[i] >= 0;
         p[i]->error = error[i];
     }
 }

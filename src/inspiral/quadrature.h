@@ -18,6 +18,7 @@
 
 #include <emribank/inspiral.h>
 
+/* Of the amplitude at the start, which is its least unless the spin is near extremal. */
 #define AMPLITUDE_TOLERANCE 1e-5
 
 /* The series kernel computes this many terms more than are stored, to see what is left out. */
@@ -36,6 +37,8 @@ typedef struct {
     size_t terms, amplitude_terms;
     bool exists;  /* the orbits are stable and the flux is positive throughout */
     double error; /* of dt/dln v, relative to its mean */
+    double amplitude_error; /* absolute */
+    bool amplitude_resolved;
     /* Chebyshev series of nu dt/dln v, nu dphase/dln v and the amplitude, one after another and
      * `terms` apart. */
     double *series;

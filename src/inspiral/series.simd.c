@@ -20,7 +20,7 @@ typedef struct {
     vec end, per_width;            /* a point w below the row's end is at end - w per_width */
     vec available;                 /* the width to the profile's lower end, or to f_min */
     vec nu, mass_s, f_final;
-    vec width, f_lower, duration_s, total_phase, least_amplitude;
+    vec width, f_lower, duration_s, total_phase, first_amplitude;
     vec_mask reached; /* the start is `duration` before the end, and not at `available` */
 } lanes;
 
@@ -144,7 +144,7 @@ static void expand(const series_request *request, lanes *l, scratch *s) {
     rule = request->amplitude_rule;
     place_nodes(l, rule, s->x);
     WIDE(chebyshev_values)(l->amplitude_terms, s->profile_amplitude, rule->n, s->x, s->amplitude);
-    l->least_amplitude = vec_min(s->amplitude[0], s->amplitude[rule->n - 1]);
+    l->first_amplitude = s->amplitude[0];
     WIDE(lobatto_fit)(rule, s->amplitude, s->amplitude);
 }
 
@@ -168,7 +168,7 @@ INLINE vec phase_cut_error(const lanes *l, const scratch *s, size_t k) {
 
 INLINE vec amplitude_cut_error(const lanes *l, const scratch *s, size_t k) {
     return cut_error(k, vec_abs(s->amplitude[k]), vec_abs(s->amplitude[k + 1])) /
-           l->least_amplitude;
+           l->first_amplitude;
 }
 
 /* Doubles hold a time to a few parts in 1e16 of the duration, and v to a few more. */
@@ -183,6 +183,12 @@ static vec profile_error(row_work *const *row, const lanes *l, const scratch *s)
     FILL_LANES(wiggles, 6 * row[i]->profile->key.width / (double)row[i]->profile->terms);
     vec time_s = relative * s->rate[0] * vec_min(l->width, wiggles) * l->mass_s / l->nu;
     return 2 * M_PI * (l->f_final - l->f_lower) * time_s;
+}
+
+INLINE vec profile_amplitude_error(row_work *const *row, const lanes *l) {
+    vec error;
+    FILL_LANES(error, row[i]->profile->amplitude_error);
+    return error / l->first_amplitude;
 }
 
 static void measure_terms(const series_request *request, const lanes *l, const scratch *s,
@@ -212,8 +218,8 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
     const emribank_batch *batch = request->batch;
     size_t terms = batch->terms, amplitude_terms = batch->amplitude_terms;
     error += phase_cut_error(l, s, terms) + rounding_error(l);
-    vec amplitude_error = amplitude_cut_error(l, s, amplitude_terms) +
-                          0.5 * FLT_EPSILON * vec_abs(s->amplitude[0]) / l->least_amplitude;
+    vec amplitude_error = amplitude_cut_error(l, s, amplitude_terms) + profile_amplitude_error(row, l) +
+                          0.5 * FLT_EPSILON * vec_abs(s->amplitude[0]) / l->first_amplitude;
     vec_mask met =
         (error <= request->band->tolerance_rad) & (amplitude_error <= AMPLITUDE_TOLERANCE);
     fold_spare_terms(s->time, terms);
@@ -257,6 +263,7 @@ static void expand_lanes(const series_request *request, size_t used, row_work *c
 
     vec_mask accurate =
         error <= vec_max(vec_set(0.5 * request->band->tolerance_rad), rounding_error(&l));
+ accurate &= profile_amplitude_error(row, &l) <= 0.3 * AMPLITUDE_TOLERANCE;
     for (size_t i = 0; i < used; i++) {
         row[i]->outcome = accurate[i] ? ROW_DONE : ROW_NEEDS_BETTER_PROFILE;
         if (!l.reached[i] && l.available[i] < row[i]->width_limit) {

@@ -8,7 +8,7 @@
  *     H_eff = L drag + s sqrt(delta / lambda) + S* (g - S* u^3 / 2)
  *     g     = drag + 2 g3 + (L g1 - g3) / s + L g2 / (s + 1)
  *
- * where g1, g2 and g3 depend on u alone. tests/support/plain_orbit.c has the printed form. */
+ * where g1, g2 and g3 depend on u alone. tests/unit/test_spin_eob.c has the printed form. */
 #include "orbit/hamiltonian.h"
 
 #include "numeric/constants.h"
