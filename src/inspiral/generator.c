@@ -157,7 +157,7 @@ static bool try_again(row_work *row) {
         else if (exists && row->profile->error <= row->accuracy)
             row->accuracy = row->profile->error / 10;
         else
-            again = false;
+            again &= exists && row->width < 0.9 * row->profile->key.width;
     }
     if (!again && (!exists || row->outcome == ROW_STARTS_EARLIER))
         row->profile = NULL;

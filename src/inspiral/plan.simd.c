@@ -47,7 +47,7 @@ static void plan_lanes(const engine *e, const emribank_band *band, row_work *con
     vec v_final = vec_exp(log_v_isco - gap);
     vec f_final = vec_select(cut, f_max, vec_power(v_final, 3) / (M_PI * mass));
 
-    vec width_limit = infinity + 0 * f_final, u_limit = infinity;
+    vec width_limit = vec_select(vec_is_nan(f_final), f_final, infinity), u_limit = infinity;
     if (vec_any(f_min > 0)) {
         vec width = vec_log1p((f_final - f_min) / f_min) / 3;
         width_limit = vec_select(f_min > 0, width, width_limit);

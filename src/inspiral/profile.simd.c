@@ -71,11 +71,10 @@ static void fit_lanes(engine *e, const lobatto_rule *rule, profile *const *p) {
             series[2 * n + k] = s.amplitude[k][i];
         }
         p[i]->terms = n;
-        p[i]->amplitude_terms =
-            significant_terms(n, series + 2 * n, negligible[i]);
- p[i]->amplitude_error = negligible[i] + 2 * fabs(series[3 * n - 1]);
+        p[i]->amplitude_terms = significant_terms(n, series + 2 * n, negligible[i]);
+        p[i]->amplitude_error = negligible[i] + 2 * fabs(series[3 * n - 1]);
         p[i]->amplitude_resolved = p[i]->amplitude_error <= 10 * negligible[i];
- p[i]->exists = exists[i] && error[i] >= 0;
+        p[i]->exists = exists[i] && error[i] >= 0;
         p[i]->error = error[i];
     }
 }

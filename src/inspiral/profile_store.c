@@ -113,11 +113,11 @@ static uint16_t *find_slot(profile_store *store, const profile_key *key) {
 
 /* Below this, a profile's last terms are rounding noise, which is worse where dL/dv is small. */
 static double noise_level(const profile_key *key) {
- return 2e-15 + 5e-16 / (key->gap + key->width);
+    return 2e-15 + 5e-16 / (key->gap + key->width);
 }
 
 static double reachable_accuracy(const profile_key *key) {
- return fmax(key->accuracy, noise_level(key));
+    return fmax(key->accuracy, noise_level(key));
 }
 
 /* Terms fall geometrically, at a rate set by the distance to the light ring. */
@@ -152,8 +152,8 @@ static void judge(profile_store *store, fitting *f) {
     profile *p = f->profile;
     double wanted = reachable_accuracy(&p->key);
     bool at_noise = p->error < 100 * noise_level(&p->key) && p->error > 0.5 * f->last_error;
- bool resolved = (p->error <= wanted || at_noise) && p->amplitude_resolved;
- if (p->exists && !resolved && f->size_index + 1 < SIZES) {
+    bool resolved = (p->error <= wanted || at_noise) && p->amplitude_resolved;
+    if (p->exists && !resolved && f->size_index + 1 < SIZES) {
         double needed = (double)p->terms * log(wanted) / log(fmin(p->error, 0.01)) + 1;
         f->last_error = p->error;
         do

@@ -35,8 +35,8 @@ typedef struct {
 typedef struct {
     profile_key key;
     size_t terms, amplitude_terms;
-    bool exists;  /* the orbits are stable and the flux is positive throughout */
-    double error; /* of dt/dln v, relative to its mean */
+    bool exists;            /* the orbits are stable and the flux is positive throughout */
+    double error;           /* of dt/dln v, relative to its mean */
     double amplitude_error; /* absolute */
     bool amplitude_resolved;
     /* Chebyshev series of nu dt/dln v, nu dphase/dln v and the amplitude, one after another and
@@ -46,8 +46,8 @@ typedef struct {
 
 typedef enum {
     ROW_DONE,
-    ROW_STARTS_EARLIER, /* than the profile reaches; `width` has grown */
-    ROW_NEEDS_BETTER_PROFILE
+    ROW_STARTS_EARLIER,      /* than the profile reaches; `width` has grown */
+    ROW_NEEDS_BETTER_PROFILE /* `width` is now just what the row needs */
 } row_outcome;
 
 typedef struct {

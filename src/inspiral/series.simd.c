@@ -218,7 +218,8 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
     const emribank_batch *batch = request->batch;
     size_t terms = batch->terms, amplitude_terms = batch->amplitude_terms;
     error += phase_cut_error(l, s, terms) + rounding_error(l);
-    vec amplitude_error = amplitude_cut_error(l, s, amplitude_terms) + profile_amplitude_error(row, l) +
+    vec amplitude_error = amplitude_cut_error(l, s, amplitude_terms) +
+                          profile_amplitude_error(row, l) +
                           0.5 * FLT_EPSILON * vec_abs(s->amplitude[0]) / l->first_amplitude;
     vec_mask met =
         (error <= request->band->tolerance_rad) & (amplitude_error <= AMPLITUDE_TOLERANCE);
@@ -246,6 +247,13 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
     }
 }
 
+/* The width to try after one that held too little time. Time grows in proportion to exp(8 w) - 1,
+ * except next to the ISCO, where the guess can be far out and time grows as the square. */
+static double wider(double width, double time, double wanted) {
+    double growth = time > 0 ? 1.2 * wanted / time : 100;
+    return log1p(fmin(growth, 1.5 * sqrt(growth)) * expm1(8 * width)) / 8;
+}
+
 static void expand_lanes(const series_request *request, size_t used, row_work *const *row) {
     scratch *s = request->scratch;
     lanes l;
@@ -263,17 +271,17 @@ static void expand_lanes(const series_request *request, size_t used, row_work *c
 
     vec_mask accurate =
         error <= vec_max(vec_set(0.5 * request->band->tolerance_rad), rounding_error(&l));
- accurate &= profile_amplitude_error(row, &l) <= 0.3 * AMPLITUDE_TOLERANCE;
+    accurate &= profile_amplitude_error(row, &l) <= 0.3 * AMPLITUDE_TOLERANCE;
     for (size_t i = 0; i < used; i++) {
-        row[i]->outcome = accurate[i] ? ROW_DONE : ROW_NEEDS_BETTER_PROFILE;
-        if (!l.reached[i] && l.available[i] < row[i]->width_limit) {
-            /* As if dt/dln v were Newtonian, from the time that the profile did hold. */
-            double growth = time[i] > 0 ? 1.2 * wanted[i] / time[i] : 100;
-            row[i]->width_guess = l.available[i];
-            row[i]->width =
-                fmin(log1p(growth * expm1(8 * l.available[i])) / 8, row[i]->width_limit);
-            row[i]->outcome = ROW_STARTS_EARLIER;
-        }
+        bool too_short = !l.reached[i] && l.available[i] < row[i]->width_limit;
+        row[i]->outcome = too_short     ? ROW_STARTS_EARLIER
+                          : accurate[i] ? ROW_DONE
+                                        : ROW_NEEDS_BETTER_PROFILE;
+        if (row[i]->outcome == ROW_DONE)
+            continue;
+        row[i]->width_guess = l.width[i];
+        double width = too_short ? wider(l.width[i], time[i], wanted[i]) : 1.02 * l.width[i];
+        row[i]->width = fmin(width, row[i]->width_limit);
     }
 }
 

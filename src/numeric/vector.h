@@ -98,6 +98,10 @@ INLINE vec vec_abs(vec x) {
     return (vec)((vec_mask)x & ~(vec_mask)vec_set(-0.0));
 }
 
+INLINE vec_mask vec_is_nan(vec x) {
+    return ~(vec_abs(x) >= 0);
+}
+
 /* Both give `a` where either is NaN. */
 INLINE vec vec_min(vec a, vec b) {
     return vec_select(b < a, b, a);

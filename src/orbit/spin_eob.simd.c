@@ -15,7 +15,7 @@ typedef struct {
 
 static void newton(const hamiltonian *h, vec accuracy, orbit_point *p) {
     vec v2 = p->v * p->v, omega = v2 * p->v;
-    vec_mask active = p->u == p->u; // NOLINT(misc-redundant-expression): false for NaN
+    vec_mask active = ~vec_is_nan(p->u);
     p->e_eff = p->dl_dv = p->h_real = vec_set(NAN);
     for (int step = 0; step < MAX_NEWTON_STEPS && vec_any(active); step++) {
         jet2 e;
@@ -99,7 +99,7 @@ static vec isco(const shape_lanes *shape, potential_form form, vec ceiling) {
         vec downhill = vec_select(value < 0, longest, -longest);
         vec next =
             vec_select(secant * value <= 0, vec_max(vec_min(secant, longest), -longest), downhill);
-        x = vec_select(active, x + next + 0 * value, x);
+        x = vec_select(active, vec_select(vec_is_nan(value), value, x + next), x);
         /* The error of a secant step is about the product of the two before it. */
         active &= (vec_abs(next * step) > 1e-16) & (vec_abs(value) > 0);
         before = value;

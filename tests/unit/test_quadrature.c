@@ -1,4 +1,5 @@
-/* The stored series against GSL's Runge-Kutta integration of the same model, over the whole domain. */
+/* The stored series against GSL's Runge-Kutta integration of the same model, over the whole domain.
+ */
 #include "inspiral/engine.h"
 #include "support/check.h"
 #include "support/draw.h"
@@ -79,7 +80,7 @@ static double error_from_start(ode_system *s, const emribank_template *stored, d
 static double error_from_end(ode_system *s, const emribank_template *stored, double tolerance) {
     gsl_odeiv2_system ode = {in_velocity, NULL, 2, s};
     double band = log(stored->f_final / stored->f_lower), first;
- emribank_template_at_frequencies(stored, 1, &stored->f_lower, NULL, NULL, &first);
+    emribank_template_at_frequencies(stored, 1, &stored->f_lower, NULL, NULL, &first);
     const double allowed[] = {1e-4 * tolerance / stored->f_final, 1e-3 * tolerance};
     gsl_odeiv2_driver *driver = start_ode(&ode, stored->f_final, -band / 100, allowed);
     double worst = driver ? 0 : NAN, x = 0, y[2] = {0};
@@ -106,7 +107,8 @@ static double edge_or(draw *d, const double *edges, int count, double inside) {
     return pick < count ? edges[pick] : inside;
 }
 
-static void draw_case(draw *d, const emribank_model *model, emribank_binary *b, emribank_band *band) {
+static void draw_case(draw *d, const emribank_model *model, emribank_binary *b,
+                      emribank_band *band) {
     b->m1 = draw_log(d, 1e3, 1e8);
     b->q1 = edge_or(d, (double[]){0, 1e-9, 0.999, -0.999, 0.99}, 5, draw_uniform(d, -0.999, 0.999));
     b->q2 = edge_or(d, (double[]){-1, 1}, 2, draw_uniform(d, -1, 1));
@@ -143,19 +145,20 @@ typedef struct {
     double worst; /* over the tolerance */
 } tally;
 
-static bool check_template(ode_system *s, const emribank_template *stored, const emribank_band *band,
-                           tally *seen) {
+static bool check_template(ode_system *s, const emribank_template *stored,
+                           const emribank_band *band, tally *seen) {
     double tolerance = band->tolerance_rad;
     bool passed = stored->f_lower == band->f_min_hz ? stored->duration <= band->duration_s
                                                     : stored->duration == band->duration_s;
     if (stored->flags & EMRIBANK_FLAG_TOLERANCE) {
-        /* The flag is for what doubles or floats cannot hold, and for a flux that all but vanishes at
- * the end, which no series follows. It is no excuse for anything else. */
+        /* The flag is for what doubles or floats cannot hold, and for a flux that all but vanishes
+         * at the end, which no series follows. It is no excuse for anything else. */
         seen->flagged++;
         return passed && (2 * M_PI * stored->f_final * stored->duration * 3e-14 > tolerance ||
                           stored->f_final > 1e3 * stored->f_lower || stored->terms > 200);
     }
-    double error = worse(error_from_start(s, stored, tolerance), error_from_end(s, stored, tolerance));
+    double error =
+        worse(error_from_start(s, stored, tolerance), error_from_end(s, stored, tolerance));
     seen->met++;
     seen->worst = worse(seen->worst, error / tolerance);
     if (!(error <= tolerance))
@@ -197,8 +200,8 @@ static void series_hold_the_phase_to_the_tolerance(void) {
         }
         emribank_model_free(model);
     }
-    printf("%d met (worst %.2f of the tolerance), %d flagged, %d without an inspiral ... ", seen.met,
-           seen.worst, seen.flagged, seen.absent);
+    printf("%d met (worst %.2f of the tolerance), %d flagged, %d without an inspiral ... ",
+           seen.met, seen.worst, seen.flagged, seen.absent);
     CU_ASSERT(seen.flagged > 0 && seen.absent > 0 && seen.met > 5 * (seen.flagged + seen.absent));
 }
 

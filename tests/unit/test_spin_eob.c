@@ -16,10 +16,12 @@ static number printed_h_eff(const emribank_shape *shape, number r, number l) {
     real d0 = k * (nu * k - 2), d1 = -2 * e * (k + d0);
     real d2 = d1 * (-4 * nu * k + d1 + 4) / 2 - q2 * e * e * d0;
     real d3 = (-powl(d1, 3) + 3 * e * d1 * d1 + 3 * d2 * d1 - 6 * e * (-nu * k + d2 + 1) -
-               3 * q2 * e * e * d1) / 3;
+               3 * q2 * e * e * d1) /
+              3;
     real d4 = (6 * q2 * (d1 * d1 - 2 * d2) * e * e + 3 * powl(d1, 4) - 8 * e * powl(d1, 3) -
                12 * d2 * d1 * d1 + 12 * (2 * e * d2 + d3) * d1 +
-               12 * (94.0L / 3 - 41 * pi * pi / 32) * e * e + 6 * (d2 * d2 - 4 * d3 * e)) / 12;
+               12 * (94.0L / 3 - 41 * pi * pi / 32) * e * e + 6 * (d2 * d2 - 4 * d3 * e)) /
+              12;
     number u = 1 / r, r2 = r * r, ring = r2 + q2;
     number sum = 1 + u * (d1 + u * (d2 + u * (d3 + u * d4)));
     number sum_r = -u * u * (d1 + u * (2 * d2 + u * (3 * d3 + u * 4 * d4)));
@@ -30,7 +32,8 @@ static number printed_h_eff(const emribank_shape *shape, number r, number l) {
     real drag = nu * q * (-10 + 20 * q2), sigma = nu * ((real)shape->q1 + shape->q2);
     number w = 2 * q * r + drag * u, w_r = 2 * q - drag * u * u;
     number big_q = 1 + l * l * r2 / lambda, s = csqrtl(big_q), sl = csqrtl(lambda), sd = csqrtl(dt);
-    number spin = sigma + nu / 12 * (2 * u * (7 * sigma - 4 * q) + (big_q - 1) * (3 * q + 4 * sigma));
+    number spin =
+        sigma + nu / 12 * (2 * u * (7 * sigma - 4 * q) + (big_q - 1) * (3 * q + 4 * sigma));
     number braces =
         2 * sd * lambda * (s + 1) * (sd * l * r2 * r + sl * s * w) * r2 +
         csqrtl(dr) * (dt_r * sl * l * ((2 * s + 1) * ring * ring - lambda * (s + 1)) * r2 * r +
@@ -123,12 +126,15 @@ static void kerr_isco_keeps_its_digits_at_small_spin(void) {
     emribank_model_free(kerr);
 }
 
-static double phase_between(const char *name, const emribank_binary *b, double v_low, double v_high) {
+static double phase_between(const char *name, const emribank_binary *b, double v_low,
+                            double v_high) {
     double f_unit = 1 / (M_PI * (b->m1 + b->m2) * EMRIBANK_SOLAR_MASS_S), phase = NAN;
-    emribank_band band = {sizeof band, INFINITY, pow(v_low, 3) * f_unit, pow(v_high, 3) * f_unit, 1e-6};
+    emribank_band band = {sizeof band, INFINITY, pow(v_low, 3) * f_unit, pow(v_high, 3) * f_unit,
+                          1e-6};
     emribank_model *model;
     emribank_template *inspiral = NULL;
-    if (!emribank_model_new(name, &model, NULL) && !emribank_template_new(model, &band, b, &inspiral, NULL))
+    if (!emribank_model_new(name, &model, NULL) &&
+        !emribank_template_new(model, &band, b, &inspiral, NULL))
         phase = inspiral->total_phase;
     emribank_template_free(inspiral);
     emribank_model_free(model);
