@@ -14,3 +14,12 @@ foreach(source ${sources})
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE bench_support)
 endforeach()
+
+# The baseline runs the library's own orbits and fluxes on one lane.
+list(FILTER simd_sources INCLUDE REGEX "/(numeric|orbit|flux)/[^/]*$|/engine\\.simd\\.c$")
+list(APPEND simd_sources paper_method/paper_method.c)
+emribank_add_width(paper_method scalar 1)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(paper_method PRIVATE -march=native)
+endif()
+target_link_libraries(bench_templates PRIVATE paper_method)

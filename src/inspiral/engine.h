@@ -40,8 +40,12 @@ struct engine {
 /* Loads a binary into each lane, and prepares the flux for it. */
 void WIDE(engine_load)(engine *e, vec nu, vec q1, vec q2);
 
+// NOLINTBEGIN(readability-redundant-declaration): the benchmark has a width of its own
+engine_new_function WIDE(engine_new);
+engine_probe_function WIDE(engine_probe);
 double WIDE(model_isco)(const emribank_model *model, const emribank_shape *shape);
 bool WIDE(model_has_mode)(const emribank_model *model, int l, int m);
+// NOLINTEND(readability-redundant-declaration)
 
 /* Sets lane i of `target`, a vec, to `value`, an expression in i. */
 #define FILL_LANES(target, value)       \
