@@ -10,9 +10,14 @@ enum { MAX_ABREAST = 4 };
 /* The polynomial of n terms c[k] x^k at `count` vectors, side by side so that none waits for its
  * own last result. Both numbers are constants. */
 INLINE void vec_polynomials(int count, int n, const double *c, const vec *x, vec *sum) {
-    UNROLL for (int i = 0; i < count; i++) sum[i] = vec_set(c[n - 1]);
-    UNROLL for (int k = n - 2; k >= 0; k--) {
-        UNROLL for (int i = 0; i < count; i++) sum[i] = sum[i] * x[i] + c[k];
+    UNROLL
+    for (int i = 0; i < count; i++)
+        sum[i] = vec_set(c[n - 1]);
+    UNROLL
+    for (int k = n - 2; k >= 0; k--) {
+        UNROLL
+        for (int i = 0; i < count; i++)
+            sum[i] = sum[i] * x[i] + c[k];
     }
 }
 
@@ -25,7 +30,8 @@ INLINE vec vec_polynomial(int n, const double *c, vec x) {
 /* Stores complex numbers, each real part before its imaginary one. */
 INLINE void vec_store_pairs(double *to, vec re, vec im) {
     vec low, high;
-    UNROLL for (int i = 0; i < LANES; i++) {
+    UNROLL
+    for (int i = 0; i < LANES; i++) {
         low[i] = i % 2 ? im[i / 2] : re[i / 2];
         high[i] = i % 2 ? im[(LANES + i) / 2] : re[(LANES + i) / 2];
     }
@@ -42,14 +48,19 @@ INLINE void vec_sincos_turns(int count, const vec *turns, vec *sine, vec *cosine
                                    -85.45665775366736, 60.242124930672276, -26.404630620590822,
                                    7.8000222125709575, -1.4529875452477699};
     vec r[MAX_ABREAST], r2[MAX_ABREAST], sum[MAX_ABREAST];
-    UNROLL for (int i = 0; i < count; i++) {
+    UNROLL
+    for (int i = 0; i < count; i++) {
         r[i] = turns[i] - vec_round(turns[i]);
         r2[i] = r[i] * r[i];
     }
     vec_polynomials(count, 8, odd, r2, sum);
-    UNROLL for (int i = 0; i < count; i++) sine[i] = r[i] * sum[i];
+    UNROLL
+    for (int i = 0; i < count; i++)
+        sine[i] = r[i] * sum[i];
     vec_polynomials(count, 8, even, r2, sum);
-    UNROLL for (int i = 0; i < count; i++) cosine[i] = sum[i];
+    UNROLL
+    for (int i = 0; i < count; i++)
+        cosine[i] = sum[i];
 }
 
 #endif

@@ -25,7 +25,8 @@ INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *bloc
         k[i] += i;
     for (size_t j = 0; j < block->vectors; j += ABREAST) {
         vec u[ABREAST], turns[ABREAST];
-        UNROLL for (int i = 0; i < ABREAST; i++) {
+        UNROLL
+        for (int i = 0; i < ABREAST; i++) {
             block->u[j + i] = u[i] = k * run->slope + run->offset;
             k += LANES;
         }

@@ -22,6 +22,7 @@ typedef struct {
     const emribank_waveform_options *options;
     const emribank_template *inspiral;
     bool spectrum, detector;
+    int highest_m;
     sky_frame sky;
     interpolant phase_rule, envelope_rule;
     double log_band;
@@ -49,8 +50,8 @@ static double clock_time(const fitter *fit, double time_from_end) {
 
 static double segment_width(const fitter *fit, double edge, double end) {
     double width = (end - edge) / 8;
-    if (fit->spectrum)
-        width = fmin(width, edge / 16);
+    if (fit->spectrum) /* a mode's own phase turns with the frequency, and faster at higher m */
+        width = fmin(width, edge / (8 + 4 * fit->highest_m));
     if (!fit->detector)
         return width;
     double seconds_per_unit = fit->spectrum ? 2 * dt_df(fit, 2 * edge) : 1;
@@ -184,8 +185,10 @@ static void fit_envelopes(const fitter *fit, const node_values *at, size_t count
     }
 }
 
-static void fitter_init(fitter *fit, const emribank_waveform_options *options,
+static void fitter_init(fitter *fit, const emribank_waveform *waveform,
                         const emribank_template *inspiral) {
+    const emribank_waveform_options *options = &waveform->options;
+    fit->highest_m = waveform->terms[waveform->term_count - 1].m;
     fit->options = options;
     fit->inspiral = inspiral;
     fit->spectrum = options->domain == EMRIBANK_FREQUENCY;
@@ -200,7 +203,7 @@ static void fitter_init(fitter *fit, const emribank_waveform_options *options,
 emribank_status waveform_fit(emribank_waveform *waveform, const emribank_template *inspiral,
                              const mode_series *sources, emribank_error *error) {
     fitter fit;
-    fitter_init(&fit, &waveform->options, inspiral);
+    fitter_init(&fit, waveform, inspiral);
     size_t segments = cut_span(&fit, NULL), terms = waveform->term_count;
     waveform->segment_count = segments;
     waveform->edges = calloc(segments + 1, sizeof *waveform->edges);
