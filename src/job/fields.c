@@ -10,7 +10,7 @@ static bool ends_field(char c, char delimiter) {
 
 /* A # after a number starts a comment, but `event #3` is text. */
 static bool starts_comment(const char *field, const char *at) {
-    return *at == '#' && is_digit(field[strspn(field, "\"+-.")]) && is_blank(at[-1]);
+    return *at == '#' && at > field && is_digit(field[strspn(field, "\"+-.")]) && is_blank(at[-1]);
 }
 
 emribank_status fields_split(field_list *fields, const char *line, char delimiter,
@@ -32,7 +32,7 @@ emribank_status fields_split(field_list *fields, const char *line, char delimite
         char *start = at;
         const char *closed = *at == '"' ? past_quoted(at) : NULL;
         fields->open_quote |= *at == '"' && !closed;
-        if (*at == '#')
+        if (*at == '#' && (delimiter == ' ' || is_blank(at[1]) || (index > 0 && at[-1] == ' ')))
             return EMRIBANK_OK;
         at += closed ? closed - at : 0;
         while (!ends_field(*at, delimiter) && !starts_comment(start, at))
@@ -177,4 +177,9 @@ bool columns_by_position(const table_layout *layout, size_t field_count, const f
             claim(map, c, field, headings ? headings->field[field] : "");
     }
     return columns_missing(layout, map) < 0;
+}
+
+bool fields_fit(const field_list *fields, char delimiter, const column_map *map) {
+    return !fields->too_many && (fields->count == map->field_count ||
+                                 (fields->count < map->field_count && delimiter != ' '));
 }

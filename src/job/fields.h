@@ -34,6 +34,10 @@ typedef struct {
 void columns_find(const table_layout *layout, field_list *headings, char delimiter,
                   column_map *map);
 
+/* Whether a row has the table's number of fields. Empty ones at its end may be left out, except
+ * where blanks separate them and nothing would show a gap. */
+bool fields_fit(const field_list *fields, char delimiter, const column_map *map);
+
 /* The first column that is needed and was not found, or -1. */
 int columns_missing(const table_layout *layout, const column_map *map);
 

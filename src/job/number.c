@@ -85,6 +85,11 @@ bool read_local_number(const char *text, double *value, decimal_mark *mark) {
     return end && !*end;
 }
 
+bool names_not_finite(const char *text) {
+    text += is_one_of(*text, "+-");
+    return same_name(text, "nan") || same_name(text, "inf") || same_name(text, "infinity");
+}
+
 static const struct {
     unit_kind kind;
     const char *names[7];

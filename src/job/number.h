@@ -22,6 +22,9 @@ typedef enum {
 /* Reads the whole of `text` as a number with either decimal mark, and perhaps grouped digits. */
 bool read_local_number(const char *text, double *value, decimal_mark *mark);
 
+/* Whether `text` spells NaN or infinity. */
+bool names_not_finite(const char *text);
+
 /* A quantity is its number times `times` over `over`. */
 typedef struct {
     double times, over;
