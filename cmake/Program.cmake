@@ -16,7 +16,7 @@ if(HDF5_VERSION AND HDF5_VERSION VERSION_LESS 1.10.2)
   message(FATAL_ERROR "emribank needs HDF5 1.10.2 or later, and found ${HDF5_VERSION}.")
 endif()
 pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash>=0.8.0)
 
 # The commit is looked up at every build, and its file is rewritten only when it changes.
@@ -51,8 +51,6 @@ endforeach()
 file(CONFIGURE OUTPUT ${generated}/commands.c CONTENT
      "#include \"cli/command.h\"\n${declarations}const command *const all_commands[] = {${addresses}NULL};\n")
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.c)
 add_executable(emribank_program ${cli_sources} ${generated}/commands.c)
 target_link_libraries(emribank_program PRIVATE emribank_layers)
 set_target_properties(emribank_program PROPERTIES OUTPUT_NAME emribank)
-endif()

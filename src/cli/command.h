@@ -40,7 +40,8 @@ typedef struct command {
     const command_option *options; /* its own, ending with {0}; may be NULL */
     unsigned takes;
     size_t least_operands, most_operands;
-    bool is_parallel; /* MPI is started, and `run` is called on every rank */
+    bool is_parallel;          /* MPI is started, and `run` is called on every rank */
+    const char *parallel_with; /* NULL, or an option that makes it parallel under a launcher */
     emribank_status (*run)(const arguments *args, emribank_error *error);
     const struct command *const *subcommands; /* in place of `run`, ending with NULL */
 } command;

@@ -7,6 +7,7 @@
 #include "parallel/report.h"
 #include "parallel/team.h"
 #include "store/output.h"
+#include "store/rows.h"
 
 typedef struct {
     const char *output; /* may be NULL in a dry run */
@@ -24,6 +25,8 @@ typedef struct {
  * making any object of the library. A dry run touches no file. Call run_end even if it fails. */
 emribank_status run_begin(run_state *run, const run_options *options, emribank_error *error);
 void run_end(run_state *run);
+
+shard_extent shard_of(const run_options *options, uint64_t rows);
 
 /* FILE.suffix, for state that a task keeps beside the output and deletes when it is done. The lock
  * covers it. Returns `path`. */

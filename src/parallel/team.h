@@ -41,6 +41,9 @@ void team_least(uint64_t *values, size_t count);
 void team_greatest(double *values, size_t count);
 bool team_any(bool value);
 
+/* Collective. The sum modulo 2^64. */
+uint64_t team_sum_hashes(uint64_t hash);
+
 /* Collective. `all` gets `bytes` from each rank, in their order. */
 void team_gather(const void *mine, size_t bytes, void *all);
 

@@ -30,7 +30,7 @@ char *format_size(double bytes, char text[SIZE_TEXT_BYTES]) {
     return text;
 }
 
-static char *folder_of(const char *path, char folder[OUTPUT_PATH_BYTES]) {
+char *folder_of(const char *path, char folder[OUTPUT_PATH_BYTES]) {
     const char *slash = strrchr(path, '/');
     if (slash)
         snprintf(folder, OUTPUT_PATH_BYTES, "%.*s", (int)(slash - path) + 1, path);

@@ -44,6 +44,9 @@ void output_release(output_file *output, bool discard);
 
 bool path_exists(const char *path);
 
+/* Returns `folder`. */
+char *folder_of(const char *path, char folder[OUTPUT_PATH_BYTES]);
+
 /* Whether `path` still names the file that is open. */
 bool descriptor_is(int descriptor, const char *path);
 

@@ -12,10 +12,6 @@
 
 extern const layout_column checksum_column, progress_column;
 
-typedef struct {
-    uint64_t shard, shards, first_row, rows;
-} shard_extent;
-
 /* Makes FILE.partial for one shard of a job's layout. It appears all at once or not at all. */
 emribank_status partial_create(const output_file *output, const file_layout *layout,
                                const shard_extent *extent, emribank_error *error);

@@ -12,6 +12,11 @@ typedef struct {
     size_t capacity, column_count;
 } row_batch;
 
+/* The rows of a job that one of its shards holds. */
+typedef struct {
+    uint64_t shard, shards, first_row, rows;
+} shard_extent;
+
 emribank_status rows_allocate(const file_layout *layout, size_t capacity, row_batch *rows,
                               emribank_error *error);
 void rows_free(row_batch *rows);

@@ -1,0 +1,143 @@
+#define _GNU_SOURCE /* sync_file_range */
+#include "parallel/collective.h"
+
+#include "parallel/team.h"
+#include "store/partial.h"
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+struct collective_file {
+    const output_file *output;
+    const file_layout *layout;
+    int descriptor; /* for syncing, which MPI can do only by waiting */
+    hid_t id, transfer;
+    size_t dataset_count;
+    hid_t datasets[]; /* the columns, then the checksums */
+};
+
+static const layout_column *column_at(const file_layout *layout, size_t index) {
+    return index < layout->column_count ? &layout->columns[index] : &checksum_column;
+}
+
+bool disk_is_full(const output_file *output) {
+    enum { SLACK_BYTES = 1 << 20 };
+    return output_check_room(output, SLACK_BYTES, NULL) != EMRIBANK_OK;
+}
+
+/* MPI's own account of a failed write seldom names the cause. */
+static emribank_status explain(const collective_file *file, int system_error,
+                               emribank_error *error) {
+    if (system_error != EDQUOT && system_error != EFBIG && disk_is_full(file->output))
+        system_error = ENOSPC;
+    bool known = system_error == ENOSPC || system_error == EDQUOT || system_error == EFBIG ||
+                 system_error == EIO;
+    return FAIL(error, EMRIBANK_FAILED, "cannot write %s: %s", file->output->partial,
+                known ? strerror(system_error) : hdf_cause());
+}
+
+static bool open_datasets(collective_file *file) {
+    file->transfer = H5Pcreate(H5P_DATASET_XFER);
+    bool ok = H5Pset_dxpl_mpio(file->transfer, H5FD_MPIO_COLLECTIVE) >= 0;
+    for (size_t i = 0; i <= file->layout->column_count; i++) {
+        hid_t dataset = H5Dopen2(file->id, column_at(file->layout, i)->name, H5P_DEFAULT);
+        file->datasets[file->dataset_count++] = dataset;
+        ok = ok && dataset >= 0;
+    }
+    return ok;
+}
+
+static hid_t open_with_mpi(const char *path) {
+    /* With either of these, ROMIO hangs when one rank alone meets an error. */
+    MPI_Info hints;
+    team_check(MPI_Info_create(&hints));
+    team_check(MPI_Info_set(hints, "romio_cb_write", "disable"));
+    team_check(MPI_Info_set(hints, "romio_ds_write", "disable"));
+    scoped_id access = hdf_access();
+    hid_t id = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, hints) >= 0 &&
+                       H5Pset_all_coll_metadata_ops(access, true) >= 0
+                   ? H5Fopen(path, H5F_ACC_RDWR, access)
+                   : H5I_INVALID_HID;
+    team_check(MPI_Info_free(&hints));
+    return id;
+}
+
+emribank_status collective_open(const output_file *output, const file_layout *layout,
+                                collective_file **result, emribank_error *error) {
+    collective_file *file = malloc(sizeof *file + (layout->column_count + 1) * sizeof(hid_t));
+    *result = NULL;
+    if (team_any(!file) || !file) {
+        free(file);
+        return FAIL_NO_MEMORY(error);
+    }
+    *file = (collective_file){output, layout, -1, H5I_INVALID_HID, H5I_INVALID_HID, 0};
+    *result = file;
+    file->descriptor = open(output->partial, O_WRONLY | O_CLOEXEC);
+    TRY_ALL(file->descriptor >= 0
+                ? EMRIBANK_OK
+                : FAIL(error, EMRIBANK_FAILED,
+                       "cannot open %s: %s; the output must be on a disk that all nodes share",
+                       output->partial, strerror(errno)),
+            error);
+    file->id = open_with_mpi(output->partial);
+    TRY_ALL(file->id >= 0 ? EMRIBANK_OK : explain(file, errno, error), error);
+    return team_agree(open_datasets(file) ? EMRIBANK_OK : explain(file, 0, error), error);
+}
+
+static bool write_column(const collective_file *file, size_t index, const row_range *ranges,
+                         const row_batch *rows) {
+    scoped_id space = H5Dget_space(file->datasets[index]);
+    bool selected = true;
+    for (uint64_t left = rows->count; left > 0; ranges++) {
+        uint64_t count = left < ranges->count ? left : ranges->count;
+        selected = selected && hdf_select(space, ranges->first, count);
+        left -= count;
+    }
+    const void *values = index < file->layout->column_count ? rows->column[index] : rows->checksum;
+    return hdf_write_selected(file->datasets[index], column_at(file->layout, index), space,
+                              selected ? rows->count : 0, file->transfer, values) &&
+           selected;
+}
+
+/* The disk then works while the next rows are computed. Any error shows at the next sync. */
+static void start_writeback(const collective_file *file) {
+#ifdef __linux__
+    sync_file_range(file->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+#else
+    (void)file;
+#endif
+}
+
+emribank_status collective_write(collective_file *file, const row_range *ranges,
+                                 const row_batch *rows, emribank_error *error) {
+    emribank_status status = EMRIBANK_OK;
+    /* A rank that has failed still makes every call, or the others would wait for it. */
+    for (size_t i = 0; i < file->dataset_count; i++) {
+        errno = 0;
+        if (!write_column(file, i, ranges, rows) && status == EMRIBANK_OK)
+            status = explain(file, errno, error);
+    }
+    start_writeback(file);
+    return team_agree(status, error);
+}
+
+emribank_status collective_sync(collective_file *file, emribank_error *error) {
+    bool ok = fdatasync(file->descriptor) == 0 || errno == EINVAL;
+    return team_agree(ok ? EMRIBANK_OK : FAIL_SYSTEM(error, "cannot write", file->output->partial),
+                      error);
+}
+
+emribank_status collective_close(collective_file *file, emribank_error *error) {
+    if (!file)
+        return EMRIBANK_OK;
+    for (size_t i = 0; i < file->dataset_count; i++)
+        hdf_release(&file->datasets[i]);
+    hdf_release(&file->transfer);
+    bool everywhere = !team_any(file->id < 0);
+    bool ok = !everywhere || H5Fclose(file->id) >= 0;
+    if (file->descriptor >= 0 && close(file->descriptor) != 0)
+        ok = false;
+    emribank_status status = ok ? EMRIBANK_OK : explain(file, errno, error);
+    free(file);
+    return team_agree(status, error);
+}
