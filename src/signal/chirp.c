@@ -1,5 +1,6 @@
 #include "signal/chirp.h"
 
+#include "numeric/chebyshev.h"
 #include "numeric/error.h"
 
 #include <math.h>
@@ -50,6 +51,39 @@ void chirp_set(chirp *mode, const emribank_template *inspiral, int m) {
         rate = rate_below;
     }
     mode->series[0].rate /= 2;
+}
+
+/* The values at the roots of T_n become the amplitude's n terms. */
+static void fit_amplitude(chirp *mode, size_t n, const double *x, const double *h_lm) {
+    for (size_t k = 0; k < n; k++)
+        mode->series[k].amplitude = 0;
+    for (size_t j = 0; j < n; j++) {
+        double share = 2 * hypot(h_lm[2 * j], h_lm[2 * j + 1]) / (double)n, t_k = 1, t_below = x[j];
+        for (size_t k = 0; k < n; k++) {
+            mode->series[k].amplitude += share * t_k;
+            double t_above = 2 * x[j] * t_k - t_below;
+            t_below = t_k;
+            t_k = t_above;
+        }
+    }
+    mode->series[0].amplitude /= 2;
+    mode->amplitude_terms = n;
+}
+
+emribank_status chirp_take_amplitude(chirp *mode, const emribank_model *model,
+                                     const emribank_binary *binary, int l, int m,
+                                     emribank_error *error) {
+    emribank_shape shape = {0, binary->q1, binary->q2};
+    double mass_s, x[EMRIBANK_MAX_TERMS], v[EMRIBANK_MAX_TERMS], h_lm[2 * EMRIBANK_MAX_TERMS];
+    emribank_model_scales(model, binary, &mass_s, &shape.nu);
+    size_t n = mode->terms;
+    for (size_t j = 0; j < n; j++) {
+        x[j] = chebyshev_node(n, j);
+        v[j] = cbrt(2 * M_PI * mass_s / m * exp(mode->u_middle + x[j] / mode->x_per_u));
+    }
+    TRY(emribank_mode(model, &shape, l, m, n, v, h_lm, error));
+    fit_amplitude(mode, n, x, h_lm);
+    return EMRIBANK_OK;
 }
 
 chirp_term chirp_at(const chirp *mode, double u) {

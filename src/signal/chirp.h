@@ -25,6 +25,12 @@ emribank_status chirp_check(const emribank_template *inspiral, emribank_error *e
 /* The whole of a checked template's mode of order m, with the amplitude of its (2,2) mode. */
 void chirp_set(chirp *mode, const emribank_template *inspiral, int m);
 
+/* Replaces the amplitude of a whole chirp, made from a template of this model and binary, with that
+ * of the mode (l, m). */
+emribank_status chirp_take_amplitude(chirp *mode, const emribank_model *model,
+                                     const emribank_binary *binary, int l, int m,
+                                     emribank_error *error);
+
 /* The series at u. */
 chirp_term chirp_at(const chirp *mode, double u);
 

@@ -1,0 +1,109 @@
+/* The dephasing, amplitude error and mismatch of one mode, from two inspirals' samples. */
+#include "numeric/error.h"
+#include "signal/dephaser.h"
+#include "signal/match.h"
+
+#include <math.h>
+
+/* One row of the reference or of the model. */
+typedef struct {
+    const emribank_model *model;
+    const emribank_template *inspiral;
+    const double *s, *amplitude; /* [times] */
+    double mass_s, nu;
+} side;
+
+static side side_of(const emribank_model *model, const track_set *tracks,
+                    const drift_samples *samples, size_t row, size_t times) {
+    side result = {model, &tracks->rows[row], samples->s + row * times,
+                   samples->amplitude + row * times, 0, 0};
+    emribank_model_scales(model, &result.inspiral->binary, &result.mass_s, &result.nu);
+    return result;
+}
+
+static void fill_amplitude_error_22(const side *reference, const side *model, size_t times,
+                                    double *result) {
+    double scale = model->nu * model->mass_s / (reference->nu * reference->mass_s);
+    for (size_t i = 0; i < times; i++)
+        result[i] = scale * model->amplitude[i] / reference->amplitude[i] - 1;
+}
+
+static emribank_status make_chirp(const side *of, const emribank_dephasing *mode, chirp *result,
+                                  emribank_error *error) {
+    chirp_set(result, of->inspiral, mode->m);
+    if (mode->l == 2 && mode->m == 2)
+        return EMRIBANK_OK;
+    return chirp_take_amplitude(result, of->model, &of->inspiral->binary, mode->l, mode->m, error);
+}
+
+static void fill_amplitude_error(const side *reference, const side *model, const chirp *a,
+                                 const chirp *b, size_t times, double *result) {
+    double scale = model->nu * model->mass_s / (reference->nu * reference->mass_s);
+    for (size_t i = 0; i < times; i++)
+        result[i] = scale * chirp_at(b, b->u_low + model->s[i]).amplitude /
+                        chirp_at(a, a->u_low + reference->s[i]).amplitude -
+                    1;
+}
+
+static emribank_status fill_mismatch(const emribank_dephaser *d, const side *reference,
+                                     const side *model, chirp *a, chirp *b, double *result,
+                                     emribank_error *error) {
+    for (size_t i = 0; i < d->options.time_count; i++) {
+        result[i] = NAN;
+        if (isnan(reference->s[i] + model->s[i]))
+            continue;
+        a->u_high = a->u_low + reference->s[i];
+        b->u_high = b->u_low + model->s[i];
+        TRY(emribank_noise_check(d->options.noise, exp(a->u_low), exp(fmax(a->u_high, b->u_high)),
+                                 error));
+        peak match;
+        TRY(match_chirps(d->matcher, a, b, 0, &match, error));
+        result[i] = 1 - match.height;
+    }
+    return EMRIBANK_OK;
+}
+
+static void fill_with_nan(double *cells, size_t count) {
+    for (size_t i = 0; cells && i < count; i++)
+        cells[i] = NAN;
+}
+
+static emribank_status fill_row(const emribank_dephaser *d, const emribank_model *compared,
+                                const emribank_dephasing *mode, size_t row, emribank_error *error) {
+    size_t times = d->options.time_count;
+    side reference = side_of(d->reference.model, &d->reference_tracks, &d->request.of_reference, row, times);
+    side model = side_of(compared, &d->model_tracks, &d->request.of_model, row, times);
+    double *amplitude_error = mode->amplitude_error ? mode->amplitude_error + row * times : NULL;
+    double *mismatch = mode->mismatch ? mode->mismatch + row * times : NULL;
+    if (model.inspiral->flags & EMRIBANK_FLAG_NO_INSPIRAL) {
+        fill_with_nan(amplitude_error, times);
+        fill_with_nan(mismatch, times);
+        return EMRIBANK_OK;
+    }
+    if (amplitude_error && mode->l == 2 && mode->m == 2) {
+        fill_amplitude_error_22(&reference, &model, times, amplitude_error);
+        amplitude_error = NULL;
+    }
+    if (!amplitude_error && !mismatch)
+        return EMRIBANK_OK;
+    chirp chirps[2], *a = &chirps[0], *b = &chirps[1];
+    TRY(make_chirp(&reference, mode, a, error));
+    TRY(make_chirp(&model, mode, b, error));
+    if (amplitude_error)
+        fill_amplitude_error(&reference, &model, a, b, times, amplitude_error);
+    return mismatch ? fill_mismatch(d, &reference, &model, a, b, mismatch, error) : EMRIBANK_OK;
+}
+
+emribank_status dephaser_fill_mode(const emribank_dephaser *dephaser, const emribank_model *model,
+                                   const emribank_dephasing *mode, emribank_error *error) {
+    const drift_request *request = &dephaser->request;
+    size_t cells = request->rows * dephaser->options.time_count;
+    for (size_t i = 0; mode->dephasing && i < cells; i++)
+        mode->dephasing[i] = 0.5 * mode->m * (request->of_model.phase[i] - request->of_reference.phase[i]);
+    for (size_t row = 0; mode->flags && row < request->rows; row++)
+        mode->flags[row] = (uint8_t)(dephaser->reference_tracks.rows[row].flags |
+                                     dephaser->model_tracks.rows[row].flags);
+    for (size_t row = 0; (mode->amplitude_error || mode->mismatch) && row < request->rows; row++)
+        TRY(fill_row(dephaser, model, mode, row, error));
+    return EMRIBANK_OK;
+}

@@ -1,0 +1,358 @@
+/* Every search here stops lane by lane, so a row's bits do not depend on its neighbours. */
+#include "signal/drift.h"
+
+#include "numeric/vector.h"
+
+enum { MAX_STEPS = 60, CROSSING_CELLS = 12 };
+
+/* A Newton step below this share of the band is the last. The phase then errs by its cube. */
+static const double LAST_STEP = 3e-5;
+
+/* An inspiral counts as lasting so much longer than it does, which covers rounding. */
+static const double GRACE = 1 + 1e-12;
+
+typedef struct {
+    vec time, phase, rate; /* rate is d time / d s */
+} terms_at;
+
+typedef struct {
+    size_t terms, amplitude_terms; /* even */
+    vec f_lower, span, x_per_s, duration;
+    terms_at series[EMRIBANK_MAX_TERMS];
+    vec amplitude[EMRIBANK_MAX_TERMS];
+} track;
+
+_Static_assert(2 * sizeof(track) <= DRIFT_SCRATCH_BYTES, "the scratch holds two tracks");
+
+/* Lanes past the last row repeat it. */
+INLINE size_t row_of(const drift_request *request, size_t first, size_t lane) {
+    return first + lane < request->rows ? first + lane : request->rows - 1;
+}
+
+INLINE vec gather(const drift_request *request, size_t first, const double *column, size_t stride) {
+    vec x = {0};
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++)
+        x[lane] = column[row_of(request, first, lane) * stride];
+    return x;
+}
+
+INLINE void scatter(const drift_request *request, size_t first, double *column, size_t stride,
+                    vec x) {
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++)
+        column[row_of(request, first, lane) * stride] = x[lane];
+}
+
+static void load_series(const emribank_template *const *rows, track *t) {
+    size_t shortest = EMRIBANK_MAX_TERMS;
+    t->terms = t->amplitude_terms = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const emribank_template *row = rows[lane];
+        shortest = row->terms < shortest ? row->terms : shortest;
+        t->terms = row->terms > t->terms ? row->terms : t->terms;
+        if (row->amplitude_terms > t->amplitude_terms)
+            t->amplitude_terms = row->amplitude_terms;
+    }
+    for (size_t k = 0; k < t->terms; k++) {
+        vec time = {0}, phase = {0};
+        UNROLL
+        for (size_t lane = 0; lane < LANES; lane++) {
+            if (k < shortest || k < rows[lane]->terms) {
+                time[lane] = rows[lane]->time[k];
+                phase[lane] = rows[lane]->phase[k];
+            }
+        }
+        t->series[k].time = time;
+        t->series[k].phase = phase;
+    }
+}
+
+static void load_amplitude(const emribank_template *const *rows, track *t) {
+    for (size_t k = 0; k < t->amplitude_terms; k++) {
+        vec amplitude = {0};
+        UNROLL
+        for (size_t lane = 0; lane < LANES; lane++)
+            if (k < rows[lane]->amplitude_terms)
+                amplitude[lane] = rows[lane]->amplitude[k];
+        t->amplitude[k] = amplitude;
+    }
+}
+
+static void load(const drift_request *request, const emribank_template *inspirals, size_t first,
+                 bool with_amplitude, track *t) {
+    const emribank_template *rows[LANES];
+    vec f_lower = {0}, f_final = {0}, duration = {0}, total_phase = {0};
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++) {
+        rows[lane] = &inspirals[row_of(request, first, lane)];
+        f_lower[lane] = rows[lane]->f_lower;
+        f_final[lane] = rows[lane]->f_final;
+        duration[lane] = rows[lane]->duration;
+        total_phase[lane] = rows[lane]->total_phase;
+    }
+    t->f_lower = f_lower;
+    t->duration = duration;
+    t->span = vec_log(f_final / f_lower);
+    t->x_per_s = 2 / t->span;
+    load_series(rows, t);
+    if (with_amplitude)
+        load_amplitude(rows, t);
+    t->series[0].time += duration;
+    t->series[0].phase += total_phase;
+    vec rate = {0}, rate_above = {0};
+    for (size_t k = t->terms; k-- > 0;) {
+        t->series[k].rate = rate;
+        vec rate_below = rate_above + (2.0 * (int)k * t->x_per_s) * t->series[k].time;
+        rate_above = rate;
+        rate = rate_below;
+    }
+    t->series[0].rate *= 0.5;
+}
+
+/* The even and the odd T_k follow their own recurrences, which halves the wait for each. */
+typedef struct {
+    vec now[2], before[2], two_t_2;
+} polynomials;
+
+INLINE polynomials polynomials_at(const track *t, vec s) {
+    vec x = s * t->x_per_s - 1, t_2 = 2 * x * x - 1;
+    return (polynomials){{vec_set(1), x}, {t_2, x}, 2 * t_2};
+}
+
+INLINE vec polynomials_next(polynomials *p, size_t parity) {
+    vec t_k = p->now[parity];
+    p->now[parity] = p->two_t_2 * t_k - p->before[parity];
+    p->before[parity] = t_k;
+    return t_k;
+}
+
+static terms_at evaluate(const track *t, vec s) {
+    polynomials p = polynomials_at(t, s);
+    terms_at sum[2] = {{{0}, {0}, {0}}, {{0}, {0}, {0}}};
+    for (size_t k = 0; k < t->terms; k += 2) {
+        UNROLL
+        for (size_t parity = 0; parity < 2; parity++) {
+            vec t_k = polynomials_next(&p, parity);
+            sum[parity].time += t_k * t->series[k + parity].time;
+            sum[parity].phase += t_k * t->series[k + parity].phase;
+            sum[parity].rate += t_k * t->series[k + parity].rate;
+        }
+    }
+    return (terms_at){sum[0].time + sum[1].time, sum[0].phase + sum[1].phase,
+                      sum[0].rate + sum[1].rate};
+}
+
+static vec amplitude_at(const track *t, vec s) {
+    polynomials p = polynomials_at(t, s);
+    vec even = {0}, odd = {0};
+    for (size_t k = 0; k < t->amplitude_terms; k += 2) {
+        even += polynomials_next(&p, 0) * t->amplitude[k];
+        odd += polynomials_next(&p, 1) * t->amplitude[k + 1];
+    }
+    return even + odd;
+}
+
+INLINE vec clamp(vec x, vec low, vec high) {
+    return vec_min(vec_max(x, low), high);
+}
+
+/* The Newton step if it stays in the bracket, else the bracket's middle. */
+INLINE vec step_within(vec next, vec low, vec high) {
+    return vec_select((next > low) & (next < high), next, 0.5 * (low + high));
+}
+
+typedef struct {
+    vec s, phase, omega; /* omega is d phase / d time, to LAST_STEP */
+} instant;
+
+/* Where the inspiral is at a time; NaN after its end. Alignment may ask a little before 0. */
+static instant at_time(const track *t, vec time, vec guess) {
+    time = vec_select(time <= t->duration * GRACE, time, vec_set(NAN));
+    vec high = t->span, low = vec_select(time >= t->duration, high, -0.05 * high);
+    vec s = clamp(guess, low, high), last_step = LAST_STEP * t->span;
+    for (int n = 0;; n++) {
+        terms_at at = evaluate(t, s);
+        vec miss = time - at.time, step = miss / vec_max(at.rate, vec_set(1e-200));
+        vec_mask is_open = (vec_abs(step) > last_step) & (high - low > last_step);
+        if (!vec_any(is_open) || n == MAX_STEPS) {
+            vec end = clamp(s + step, low, high);
+            vec omega = 2 * M_PI * t->f_lower * vec_exp(0.5 * (s + end));
+            return (instant){end, at.phase + omega * miss, omega};
+        }
+        low = vec_select(is_open & (miss > 0), s, low);
+        high = vec_select(is_open & (miss < 0), s, high);
+        s = vec_select(is_open, step_within(s + step, low, high), s);
+    }
+}
+
+/* A hyperbola through both ends, with the right slope at the start. */
+INLINE vec guess_place(const track *t, vec first_rate, vec time) {
+    return t->span * time / (time + (1 - time / t->duration) * first_rate * t->span);
+}
+
+static void store(const drift_request *request, size_t first, size_t time_index, const track *t,
+                  instant at, const drift_samples *samples) {
+    size_t times = request->options->time_count;
+    scatter(request, first, samples->s + time_index, times, at.s);
+    scatter(request, first, samples->phase + time_index, times, at.phase);
+    scatter(request, first, samples->amplitude + time_index, times, amplitude_at(t, at.s));
+}
+
+void WIDE(drift_sample_reference)(const drift_request *request) {
+    track *reference = request->scratch;
+    for (size_t first = 0; first < request->rows; first += LANES) {
+        load(request, request->reference, first, true, reference);
+        vec first_rate = evaluate(reference, vec_set(0)).rate;
+        for (size_t i = 0; i < request->options->time_count; i++) {
+            vec time = vec_set(request->options->times_s[i]);
+            instant at = at_time(reference, time, guess_place(reference, first_rate, time));
+            store(request, first, i, reference, at, &request->of_reference);
+        }
+    }
+}
+
+/* The model is read `lag` later than the reference, and `offset` is taken from its phase. */
+typedef struct {
+    const track *reference, *model;
+    vec lag, offset;
+} aligned_pair;
+
+typedef struct {
+    vec s, time, rate; /* of the reference */
+    vec lead;          /* the model's s less that */
+    vec gap, slope;    /* the dephasing, and its derivative in s */
+} comparison;
+
+static comparison compare(const aligned_pair *pair, vec s, vec lead) {
+    terms_at at = evaluate(pair->reference, s);
+    vec time = vec_min(at.time + pair->lag, pair->model->duration);
+    instant model = at_time(pair->model, time, s + lead);
+    lead = model.s - s;
+    vec beat = model.omega * lead / (1 + 0.5 * lead);
+    return (comparison){s, at.time, at.rate, lead, model.phase - pair->offset - at.phase,
+                        beat * at.rate};
+}
+
+/* The series cannot resolve the microradians that a fit of the phases would turn on. Integrated by
+ * parts, its condition is that the two agree in their time at a given frequency, on average under a
+ * parabola across the window; that is well conditioned. The rule is Gauss's of three nodes. */
+static void align(aligned_pair *pair) {
+    const double node[3] = {-sqrt(0.6), 0, sqrt(0.6)}, weight[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
+    const track *reference = pair->reference, *model = pair->model;
+    vec window = vec_min(ALIGNMENT_CYCLES / reference->f_lower,
+                         vec_min(reference->duration, model->duration));
+    vec s[3], offset = {0};
+    for (int j = 0; j < 3; j++) {
+        s[j] = at_time(reference, 0.5 * (1 + node[j]) * window, vec_set(0)).s;
+        vec delay = evaluate(model, vec_min(s[j], model->span)).time - evaluate(reference, s[j]).time;
+        pair->lag += 1.5 * (1 - node[j] * node[j]) * weight[j] * delay;
+    }
+    for (int j = 0; j < 3; j++)
+        offset += weight[j] * compare(pair, s[j], vec_set(0)).gap;
+    pair->offset = offset;
+}
+
+/* The cell of the reference's band in which |gap| first passes the threshold. */
+typedef struct {
+    vec_mask is_found;
+    vec low, high, gap_low, gap_high, lead;
+} bracket;
+
+INLINE void note_crossing(bracket *b, vec_mask may, const comparison *from, const comparison *to,
+                          double threshold) {
+    vec_mask now = may & ~b->is_found & (vec_abs(to->gap) > threshold);
+    b->low = vec_select(now, from->s, b->low);
+    b->high = vec_select(now, to->s, b->high);
+    b->gap_low = vec_select(now, from->gap, b->gap_low);
+    b->gap_high = vec_select(now, to->gap, b->gap_high);
+    b->lead = vec_select(now, 0.5 * (from->lead + to->lead), b->lead);
+    b->is_found |= now;
+}
+
+/* The dephasing may pass the threshold and return within a cell: this tries its turning point. */
+static void try_turning_point(const aligned_pair *pair, bracket *b, const comparison *from,
+                              const comparison *to, double threshold) {
+    vec width = to->s - from->s;
+    vec reach = vec_abs(from->gap) + (vec_abs(from->slope) + vec_abs(to->slope)) * width;
+    vec_mask turns = ~b->is_found & (from->lead * to->lead < 0) & (reach > threshold);
+    if (!vec_any(turns))
+        return;
+    vec share = vec_select(turns, from->lead / (from->lead - to->lead), vec_set(0));
+    comparison top = compare(pair, from->s + share * width, vec_set(0));
+    note_crossing(b, turns, from, &top, threshold);
+}
+
+/* Most of the time is spent at small s, so the cells are narrower there. */
+static bracket find_bracket(const aligned_pair *pair, vec s_end, double threshold) {
+    bracket b = {0};
+    comparison from = {0};
+    vec_mask exists = s_end > 0, always = exists | ~exists;
+    for (int cell = 1; cell <= CROSSING_CELLS && vec_any(exists & ~b.is_found); cell++) {
+        double share = (double)cell / CROSSING_CELLS;
+        vec s = s_end * (share * (0.3 + 0.7 * share));
+        comparison to = compare(pair, s, cell > 1 ? from.lead * s / from.s : from.lead);
+        try_turning_point(pair, &b, &from, &to, threshold);
+        note_crossing(&b, always, &from, &to, threshold);
+        from = to;
+    }
+    return b;
+}
+
+/* The dephasing grows about as time squared, so Newton's method runs on its square root. */
+static vec crossing_time(const aligned_pair *pair, vec s_end, double threshold) {
+    bracket b = find_bracket(pair, s_end, threshold);
+    vec time = vec_select(s_end > 0, vec_set(INFINITY), vec_set(NAN));
+    vec sign = vec_select(b.gap_high < 0, vec_set(-1), vec_set(1));
+    vec root_low = vec_sqrt(vec_max(sign * b.gap_low, vec_set(0)));
+    vec share = (sqrt(threshold) - root_low) / (vec_sqrt(sign * b.gap_high) - root_low);
+    vec s = vec_select(b.is_found, b.low + share * (b.high - b.low), vec_set(0));
+    vec_mask is_open = b.is_found;
+    for (int n = 0; n < MAX_STEPS && vec_any(is_open); n++) {
+        comparison at = compare(pair, s, b.lead);
+        vec gap = sign * at.gap, root = vec_sqrt(gap);
+        vec step = 2 * root * (sqrt(threshold) - root) / (sign * at.slope);
+        b.low = vec_select(gap <= threshold, s, b.low);
+        b.high = vec_select(gap > threshold, s, b.high);
+        vec_mask is_last = vec_abs(step) < 3e-4 * s;
+        time = vec_select(is_open, at.time + vec_select(is_last, at.rate * step, vec_set(0)), time);
+        is_open &= ~is_last & (b.high - b.low > 1e-7 * s);
+        s = vec_select(is_open, step_within(s + step, b.low, b.high), s);
+        b.lead = at.lead;
+    }
+    return time;
+}
+
+static void find_crossings(const drift_request *request, size_t first, const aligned_pair *pair) {
+    vec horizon = vec_min(pair->model->duration - pair->lag, pair->reference->duration);
+    horizon = vec_min(horizon, gather(request, first, request->horizon_s, 1));
+    /* Near the ISCO, the time still to go is about the square of the band still to go. */
+    vec guess = pair->reference->span * (1 - vec_sqrt(1 - horizon / pair->reference->duration));
+    vec s_end = at_time(pair->reference, horizon, guess).s;
+    for (size_t i = 0; i < request->crossing_count; i++) {
+        const drift_crossing *crossing = &request->crossings[i];
+        scatter(request, first, crossing->time_s, 1,
+                crossing_time(pair, s_end, crossing->threshold_rad));
+    }
+}
+
+void WIDE(drift_sample_model)(const drift_request *request) {
+    const emribank_dephasing_options *options = request->options;
+    track *reference = request->scratch, *model = reference + 1;
+    for (size_t first = 0; first < request->rows; first += LANES) {
+        load(request, request->reference, first, false, reference);
+        load(request, request->model, first, true, model);
+        aligned_pair pair = {reference, model, {0}, {0}};
+        if (options->alignment == EMRIBANK_ALIGN_LEAST_SQUARES)
+            align(&pair);
+        for (size_t i = 0; i < options->time_count; i++) {
+            /* Where the reference has ended, the guess is NaN, and so is the result. */
+            vec guess = gather(request, first, request->of_reference.s + i, options->time_count);
+            instant at = at_time(model, options->times_s[i] + pair.lag + 0 * guess, guess);
+            at.phase -= pair.offset;
+            store(request, first, i, model, at, &request->of_model);
+        }
+        if (request->crossing_count > 0)
+            find_crossings(request, first, &pair);
+    }
+}
