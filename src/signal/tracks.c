@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-/* A row climbs these lengths until it meets the tolerance. */
+/* A row climbs these lengths until it meets the tolerance. drift.simd.c needs them even. */
 static const struct {
     size_t terms, amplitude_terms;
 } ladder[] = {{24, 16}, {36, 28}, {56, 48}, {96, 88}, {160, 152}, {256, 256}};

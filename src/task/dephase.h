@@ -1,0 +1,10 @@
+/* A dephasing scan: for each point of a job, how far each listed model drifts from the reference. */
+#ifndef TASK_DEPHASE_H
+#define TASK_DEPHASE_H
+
+#include "task/points.h"
+
+/* Collective. Writes the scan and prints its summary, or prints the estimate of a dry run. */
+emribank_status dephase_job(run_state *run, job_spec *job, emribank_error *error);
+
+#endif
