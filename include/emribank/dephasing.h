@@ -1,8 +1,8 @@
 /* How far models drift from a reference, for many binaries at once.
  *
  * The reference template fixes the start. Every model starts at its frequency, and is compared with
- * it at equal elapsed times; either runs on past f_max if a time needs that. A time after either has
- * reached its ISCO gives NaN. On one vector width, a row's bits depend on that row alone. */
+ * it at equal elapsed times; either runs on past f_max if a time needs that. A time after either
+ * has reached its ISCO gives NaN. On one vector width, a row's bits depend on that row alone. */
 #ifndef EMRIBANK_DEPHASING_H
 #define EMRIBANK_DEPHASING_H
 

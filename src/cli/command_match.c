@@ -12,7 +12,8 @@ typedef struct {
     char *changes;
 } comparison;
 
-/* The first comma outside brackets, so that `model=eob(horizon=off,convention=primary)` is whole. */
+/* The first comma outside brackets, so that `model=eob(horizon=off,convention=primary)` is whole.
+ */
 static char *end_of_change(char *text) {
     for (int depth = 0; *text && (*text != ',' || depth > 0); text++)
         depth += (*text == '(' || *text == '[') - (*text == ')' || *text == ']');

@@ -17,9 +17,9 @@ enum { DEFAULT_L_MAX = 8 };
 static emribank_status choose_modes(const arguments *args, request *r, emribank_error *error) {
     const char *list = arg_text(args, "modes");
     if (list)
-        return error_prefix(
-            parse_modes(list, sizeof r->modes / sizeof r->modes[0], r->modes, &r->mode_count, error),
-            error, "--modes: ");
+        return error_prefix(parse_modes(list, sizeof r->modes / sizeof r->modes[0], r->modes,
+                                        &r->mode_count, error),
+                            error, "--modes: ");
     for (int l = 2; l <= DEFAULT_L_MAX; l++)
         for (int m = l; m >= 1; m--)
             r->modes[r->mode_count++] = (mode_index){l, m};

@@ -15,7 +15,8 @@ static emribank_status check_options(const emribank_dephasing_options *options,
     if (options->time_count == 0 || !options->times_s)
         return FAIL(error, EMRIBANK_INVALID, "a dephasing scan needs at least one time");
     for (size_t i = 0; i < options->time_count; i++)
-        if (!(options->times_s[i] > 0 && options->times_s[i] <= EMRIBANK_MAX_DURATION_S * (1 + 1e-15)))
+        if (!(options->times_s[i] > 0 &&
+              options->times_s[i] <= EMRIBANK_MAX_DURATION_S * (1 + 1e-15)))
             return FAIL(error, EMRIBANK_INVALID, "the time %g s must be above 0 and at most 100 yr",
                         options->times_s[i]);
     if (!(options->threshold_rad > 0))
@@ -137,7 +138,8 @@ emribank_status emribank_dephaser_start(emribank_dephaser *dephaser, size_t coun
         if (f_lower_hz)
             f_lower_hz[i] = row->f_lower;
     }
-    TRY(tracks_follow(tracks, d->reference.follower, tracks, d->band.f_max_hz, d->horizon_s, error));
+    TRY(tracks_follow(tracks, d->reference.follower, tracks, d->band.f_max_hz, d->horizon_s,
+                      error));
     for (size_t i = 0; i < count; i++) {
         const emribank_template *row = &tracks->rows[i];
         double needed = row->duration < d->horizon_s[i] ? row->duration : d->horizon_s[i];
@@ -199,7 +201,8 @@ emribank_status emribank_dephase(emribank_dephaser *dephaser, size_t model, cons
     for (size_t i = 0; i < mode_count; i++)
         TRY(check_mode(d, entry->model, modes ? modes[i] : NULL, error));
     TRY(tracks_start_like(&d->model_tracks, &d->reference_tracks, q2, error));
-    TRY(tracks_follow(&d->model_tracks, entry->follower, &d->reference_tracks, 0, d->needed_s, error));
+    TRY(tracks_follow(&d->model_tracks, entry->follower, &d->reference_tracks, 0, d->needed_s,
+                      error));
     TRY(sample_model(d, modes, mode_count, error));
     for (size_t i = 0; i < mode_count; i++)
         TRY(dephaser_fill_mode(d, entry->model, modes[i], error));

@@ -15,8 +15,9 @@ typedef struct {
 
 static side side_of(const emribank_model *model, const track_set *tracks,
                     const drift_samples *samples, size_t row, size_t times) {
-    side result = {model, &tracks->rows[row], samples->s + row * times,
-                   samples->amplitude + row * times, 0, 0};
+    side result = {
+        model, &tracks->rows[row], samples->s + row * times, samples->amplitude + row * times, 0,
+        0};
     emribank_model_scales(model, &result.inspiral->binary, &result.mass_s, &result.nu);
     return result;
 }
@@ -71,7 +72,8 @@ static void fill_with_nan(double *cells, size_t count) {
 static emribank_status fill_row(const emribank_dephaser *d, const emribank_model *compared,
                                 const emribank_dephasing *mode, size_t row, emribank_error *error) {
     size_t times = d->options.time_count;
-    side reference = side_of(d->reference.model, &d->reference_tracks, &d->request.of_reference, row, times);
+    side reference =
+        side_of(d->reference.model, &d->reference_tracks, &d->request.of_reference, row, times);
     side model = side_of(compared, &d->model_tracks, &d->request.of_model, row, times);
     double *amplitude_error = mode->amplitude_error ? mode->amplitude_error + row * times : NULL;
     double *mismatch = mode->mismatch ? mode->mismatch + row * times : NULL;
@@ -99,7 +101,8 @@ emribank_status dephaser_fill_mode(const emribank_dephaser *dephaser, const emri
     const drift_request *request = &dephaser->request;
     size_t cells = request->rows * dephaser->options.time_count;
     for (size_t i = 0; mode->dephasing && i < cells; i++)
-        mode->dephasing[i] = 0.5 * mode->m * (request->of_model.phase[i] - request->of_reference.phase[i]);
+        mode->dephasing[i] =
+            0.5 * mode->m * (request->of_model.phase[i] - request->of_reference.phase[i]);
     for (size_t row = 0; mode->flags && row < request->rows; row++)
         mode->flags[row] = (uint8_t)(dephaser->reference_tracks.rows[row].flags |
                                      dephaser->model_tracks.rows[row].flags);

@@ -230,8 +230,8 @@ static comparison compare(const aligned_pair *pair, vec s, vec lead) {
     instant model = at_time(pair->model, time, s + lead);
     lead = model.s - s;
     vec beat = model.omega * lead / (1 + 0.5 * lead);
-    return (comparison){s, at.time, at.rate, lead, model.phase - pair->offset - at.phase,
-                        beat * at.rate};
+    return (comparison){
+        s, at.time, at.rate, lead, model.phase - pair->offset - at.phase, beat * at.rate};
 }
 
 /* The series cannot resolve the microradians that a fit of the phases would turn on. Integrated by
@@ -245,7 +245,8 @@ static void align(aligned_pair *pair) {
     vec s[3], offset = {0};
     for (int j = 0; j < 3; j++) {
         s[j] = at_time(reference, 0.5 * (1 + node[j]) * window, vec_set(0)).s;
-        vec delay = evaluate(model, vec_min(s[j], model->span)).time - evaluate(reference, s[j]).time;
+        vec delay =
+            evaluate(model, vec_min(s[j], model->span)).time - evaluate(reference, s[j]).time;
         pair->lag += 1.5 * (1 - node[j] * node[j]) * weight[j] * delay;
     }
     for (int j = 0; j < 3; j++)

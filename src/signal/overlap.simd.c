@@ -6,7 +6,9 @@
 /* Vectors in a panel, and those that one pass over a series keeps in registers. */
 enum { VECTORS = GAUSS_NODES / LANES, ABREAST = 2 };
 
-#define EACH(v, count) UNROLL for (size_t v = 0; (v) < (count); (v)++)
+#define EACH(v, count) \
+    UNROLL             \
+    for (size_t v = 0; (v) < (count); (v)++)
 
 typedef struct {
     vec real, imaginary;

@@ -24,7 +24,8 @@ emribank_status tracks_start_like(track_set *set, const track_set *other, const 
                                   emribank_error *error);
 
 /* Gives every row its template in the generator's band. */
-emribank_status tracks_generate(track_set *set, emribank_generator *generator, emribank_error *error);
+emribank_status tracks_generate(track_set *set, emribank_generator *generator,
+                                emribank_error *error);
 
 /* Starts every row at the f_lower of its guide, and runs it for duration_s[row] or to its ISCO. The
  * generator's band must have an infinite duration. If `guides` is the set itself, made with

@@ -2,7 +2,6 @@
 #include "task/dephase.h"
 
 #include "parallel/loop.h"
-#include "task/dephase_summary.h"
 
 #include <emribank/dephasing.h>
 #include <stdio.h>
@@ -148,7 +147,8 @@ static emribank_status compare_models(const scan *s, const row_batch *rows, doub
                                 second_spins(&settings->reference.spec, rows, own_q2),
                                 rows->column[s->f_lower], error));
     for (size_t i = 0; i < settings->model_count; i++)
-        TRY(compare_model(s, i, rows, second_spins(&settings->models[i].spec, rows, own_q2), error));
+        TRY(compare_model(s, i, rows, second_spins(&settings->models[i].spec, rows, own_q2),
+                          error));
     return EMRIBANK_OK;
 }
 
@@ -189,7 +189,8 @@ static emribank_status try_some_rows(scan *s, emribank_error *error) {
     return status;
 }
 
-static emribank_status run_scan(scan *s, run_state *run, job_spec *job, emribank_error *error) {
+static emribank_status run_scan(scan *s, run_state *run, job_spec *job, dephase_printer *print,
+                                emribank_error *error) {
     list_modes(s);
     TRY(points_open(run, job, &s->points, error));
     TRY_ALL(make_dephaser(s, job, error), error);
@@ -199,13 +200,14 @@ static emribank_status run_scan(scan *s, run_state *run, job_spec *job, emribank
         .layout = &s->layout, .things = "rows", .context = s, .compute = compute, .review = review};
     TRY(loop_run(run, &task, error));
     if (!run->options.dry_run)
-        dephase_summary_print(s->summary);
+        dephase_summary_print(s->summary, print);
     return EMRIBANK_OK;
 }
 
-emribank_status dephase_job(run_state *run, job_spec *job, emribank_error *error) {
+emribank_status dephase_job(run_state *run, job_spec *job, dephase_printer *print,
+                            emribank_error *error) {
     scan s = {.settings = &job->dephase};
-    emribank_status status = run_scan(&s, run, job, error);
+    emribank_status status = run_scan(&s, run, job, print, error);
     free(s.summary);
     emribank_dephaser_free(s.dephaser);
     emribank_noise_free(s.noise);

@@ -1,6 +1,5 @@
 #include "task/dephase_summary.h"
 
-#include "cli/csv.h"
 #include "parallel/report.h"
 #include "parallel/team.h"
 
@@ -45,7 +44,8 @@ static size_t time_of_rank(const job_dephase *settings, size_t earlier) {
 
 dephase_summary *dephase_summary_new(const job_dephase *settings) {
     size_t times = settings->time_count, shown = times < MAX_SHOWN_TIMES ? times : MAX_SHOWN_TIMES;
-    dephase_summary *summary = calloc(1, sizeof *summary + settings->model_count * shown * sizeof(tally));
+    dephase_summary *summary =
+        calloc(1, sizeof *summary + settings->model_count * shown * sizeof(tally));
     if (!summary)
         return NULL;
     summary->settings = settings;
@@ -120,21 +120,20 @@ static double value_of_rank(const tally *t, uint64_t rank) {
     return NAN;
 }
 
-static void print_line(const char *label, double time_s, const tally *t) {
+static dephase_line line_of(const dephase_summary *summary, size_t index) {
+    const tally *t = &summary->tallies[index];
     uint64_t defined = t->counts[ROWS] - t->counts[UNDEFINED];
-    double median = 0.5 * (value_of_rank(t, (defined - 1) / 2) + value_of_rank(t, defined / 2));
-    char median_text[32];
-    snprintf(median_text, sizeof median_text, "%.3g", median);
-    csv_text(stdout, label);
-    putchar(',');
-    csv_number(stdout, time_s);
-    printf(",%s,", median_text);
-    csv_number(stdout, defined ? t->worst : NAN);
-    for (int p = 0; p < PARAMETER_COUNT; p++) {
-        putchar(',');
-        csv_number(stdout, defined ? t->worst_binary[p] : NAN);
-    }
-    printf(",%" PRIu64 ",%" PRIu64 "\n", t->counts[PAST_THRESHOLD], t->counts[UNDEFINED]);
+    dephase_line line = {
+        .index = index,
+        .model = summary->settings->models[index / summary->shown_count].label,
+        .time_s = summary->settings->times_s[summary->shown[index % summary->shown_count]],
+        .median_rad = 0.5 * (value_of_rank(t, (defined - 1) / 2) + value_of_rank(t, defined / 2)),
+        .worst_rad = defined ? t->worst : NAN,
+        .past_threshold = t->counts[PAST_THRESHOLD],
+        .undefined = t->counts[UNDEFINED]};
+    for (int p = 0; p < PARAMETER_COUNT; p++)
+        line.worst_binary[p] = defined ? t->worst_binary[p] : NAN;
+    return line;
 }
 
 /* `t` is the tally of the last time. */
@@ -148,11 +147,12 @@ static void report_counts(const char *label, const tally *t) {
     for (int i = 0; i < COUNTS; i++) {
         uint64_t count = t->counts[i] - (i == UNDEFINED ? t->counts[NO_INSPIRAL] : 0);
         if (meaning[i] && count > 0)
-            report("%s: %" PRIu64 " of %" PRIu64 " rows %s", label, count, t->counts[ROWS], meaning[i]);
+            report("%s: %" PRIu64 " of %" PRIu64 " rows %s", label, count, t->counts[ROWS],
+                   meaning[i]);
     }
 }
 
-void dephase_summary_print(dephase_summary *summary) {
+void dephase_summary_print(dephase_summary *summary, dephase_printer *print) {
     const job_dephase *settings = summary->settings;
     size_t shown = summary->shown_count;
     for (size_t i = 0; i < settings->model_count * shown; i++)
@@ -161,8 +161,8 @@ void dephase_summary_print(dephase_summary *summary) {
         return;
     for (size_t model = 0; model < settings->model_count; model++)
         report_counts(settings->models[model].label, &summary->tallies[(model + 1) * shown - 1]);
-    puts("model,time,median,worst,m1,m2,q1,q2,past_threshold,undefined");
-    for (size_t i = 0; i < settings->model_count * shown; i++)
-        print_line(settings->models[i / shown].label, settings->times_s[summary->shown[i % shown]],
-                   &summary->tallies[i]);
+    for (size_t i = 0; i < settings->model_count * shown; i++) {
+        dephase_line line = line_of(summary, i);
+        print(&line);
+    }
 }

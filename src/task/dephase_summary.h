@@ -21,7 +21,16 @@ dephase_summary *dephase_summary_new(const job_dephase *settings);
 
 void dephase_summary_add(dephase_summary *summary, size_t model, const scanned_rows *rows);
 
-/* Collective. The root prints the table as CSV, and reports on undefined and flagged rows. */
-void dephase_summary_print(dephase_summary *summary);
+typedef struct {
+    size_t index; /* of the line, from 0 */
+    const char *model;
+    double time_s, median_rad, worst_rad, worst_binary[PARAMETER_COUNT]; /* the median to 0.4% */
+    uint64_t past_threshold, undefined;                                  /* rows */
+} dephase_line;
+
+typedef void dephase_printer(const dephase_line *line);
+
+/* Collective. The root reports on undefined and flagged rows, and prints each line. */
+void dephase_summary_print(dephase_summary *summary, dephase_printer *print);
 
 #endif

@@ -59,9 +59,15 @@ static void scan_run(const scan *s, size_t batch, results *r) {
                                           NULL) == EMRIBANK_OK);
     memset(r, 0, sizeof *r);
     for (size_t i = 0; i < ROWS; i += batch) {
-        const emribank_dephasing mode = {sizeof mode, s->l, s->m, r->dephasing[i], r->amplitude_error[i],
-                                   s->options.noise ? r->mismatch[i] : NULL,
-                                   r->time_to_threshold + i, r->flags + i}, *modes = &mode;
+        const emribank_dephasing mode = {sizeof mode,
+                                         s->l,
+                                         s->m,
+                                         r->dephasing[i],
+                                         r->amplitude_error[i],
+                                         s->options.noise ? r->mismatch[i] : NULL,
+                                         r->time_to_threshold + i,
+                                         r->flags + i},
+                                 *modes = &mode;
         CU_ASSERT(emribank_dephaser_start(dephaser, i + batch < ROWS ? batch : ROWS - i, s->m1 + i,
                                           s->m2 + i, s->q1 + i, s->q2 + i, r->f_lower + i,
                                           NULL) == EMRIBANK_OK);
@@ -227,7 +233,8 @@ static void a_higher_mode_has_its_own_phase_and_amplitude(void) {
         REQUIRE(a && b);
         double t = s.times_s[0];
         CHECK_RELATIVE(higher.dephasing[i][0], 1.5 * dominant.dephasing[i][0], 1e-15);
-        CHECK_NEAR(1 + higher.amplitude_error[i][0], mode_size(s.model, b, t) / mode_size(s.reference, a, t), 1e-6);
+        CHECK_NEAR(1 + higher.amplitude_error[i][0],
+                   mode_size(s.model, b, t) / mode_size(s.reference, a, t), 1e-6);
         check_crossing(a, b, 1 / 1.5, higher.time_to_threshold[i], s.times_s[TIMES - 1]);
         CU_ASSERT(higher.mismatch[i][0] > 0.99 * dominant.mismatch[i][0]);
         emribank_template_free(a);
@@ -304,14 +311,17 @@ static void wrong_calls_are_refused(void) {
     emribank_dephaser *d = NULL;
     const emribank_model *model = s.model;
     s.times_s[1] = 0;
-    CU_ASSERT(emribank_dephaser_new(s.reference, &model, 1, &s.band, &s.options, &d, NULL) == EMRIBANK_INVALID);
+    CU_ASSERT(emribank_dephaser_new(s.reference, &model, 1, &s.band, &s.options, &d, NULL) ==
+              EMRIBANK_INVALID);
     s.times_s[1] = 1;
-    REQUIRE(emribank_dephaser_new(s.reference, &model, 1, &s.band, &s.options, &d, NULL) == EMRIBANK_OK);
+    REQUIRE(emribank_dephaser_new(s.reference, &model, 1, &s.band, &s.options, &d, NULL) ==
+            EMRIBANK_OK);
     emribank_dephasing mode = EMRIBANK_DEPHASING_INIT;
     const emribank_dephasing *modes = &mode;
     emribank_error error;
     CU_ASSERT(emribank_dephase(d, 0, NULL, &modes, 1, NULL) == EMRIBANK_INVALID);
-    CU_ASSERT(emribank_dephaser_start(d, 1, s.m2, s.m1, s.q1, NULL, NULL, NULL) == EMRIBANK_INVALID);
+    CU_ASSERT(emribank_dephaser_start(d, 1, s.m2, s.m1, s.q1, NULL, NULL, NULL) ==
+              EMRIBANK_INVALID);
     CU_ASSERT(emribank_dephaser_start(d, 1, s.m1, s.m2, s.q1, NULL, NULL, NULL) == EMRIBANK_OK);
     CU_ASSERT(emribank_dephase(d, 0, NULL, &modes, 1, NULL) == EMRIBANK_OK);
     CU_ASSERT(emribank_dephase(d, 1, NULL, &modes, 1, NULL) == EMRIBANK_INVALID);

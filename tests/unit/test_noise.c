@@ -18,7 +18,8 @@ static void curves_have_their_published_values(void) {
     CHECK_RELATIVE(psd_of("lisa-instrument", 1e-3), 1.6341e-38, 5e-5);
     CHECK_RELATIVE(psd_of("lisa-instrument", 3e-3), 3.0406e-40, 5e-5);
     CHECK_RELATIVE(psd_of("lisa-instrument", 1e-2), 1.4432e-40, 5e-5);
-    const double f[] = {1e-3, 3e-3, 1e-2}, galaxy[] = {6.6624e-38, 8.5050e-42, 3.9071e-52};
+    /* At 10 mHz, 1 + tanh cancels to three digits in doubles; this value is from mpmath. */
+    const double f[] = {1e-3, 3e-3, 1e-2}, galaxy[] = {6.6624e-38, 8.5050e-42, 3.9078e-52};
     for (int i = 0; i < 3; i++)
         CHECK_RELATIVE(psd_of("lisa", f[i]) - psd_of("lisa-instrument", f[i]), galaxy[i], 1e-4);
     CHECK_RELATIVE(psd_of("lisa-4yr", 2e-3), psd_of("lisa", 2e-3), 0);
@@ -106,7 +107,8 @@ static double snr_by_steps(const emribank_noise *noise, const emribank_model *mo
     CU_ASSERT(emribank_mode(model, &shape, l, m, STEPS, v, h_lm, NULL) == EMRIBANK_OK);
     for (size_t i = 0; i < STEPS; i++)
         sum += (h_lm[2 * i] * h_lm[2 * i] + h_lm[2 * i + 1] * h_lm[2 * i + 1]) / psd[i];
-    return shape.nu * mass_s * EMRIBANK_LIGHT_M_PER_S / (2 * EMRIBANK_GPC_M) * sqrt(sum * dt / M_PI);
+    return shape.nu * mass_s * EMRIBANK_LIGHT_M_PER_S / (2 * EMRIBANK_GPC_M) *
+           sqrt(sum * dt / M_PI);
 }
 
 static void mode_snrs_equal_sums_in_time_and_add_in_squares(void) {
@@ -116,14 +118,15 @@ static void mode_snrs_equal_sums_in_time_and_add_in_squares(void) {
     emribank_band band = EMRIBANK_BAND_INIT;
     REQUIRE(emribank_noise_new("lisa-2005", &noise, NULL) == EMRIBANK_OK);
     REQUIRE(emribank_model_new("seob", &model, NULL) == EMRIBANK_OK);
-    REQUIRE(emribank_template_new(model, &band, &(emribank_binary){1.5e6, 30, 0.6, 0.5}, &h, NULL) ==
-            EMRIBANK_OK);
+    REQUIRE(emribank_template_new(model, &band, &(emribank_binary){1.5e6, 30, 0.6, 0.5}, &h,
+                                  NULL) == EMRIBANK_OK);
     double squares = 0, snr = NAN;
     for (int l = 2; l <= 3; l++) {
         for (int m = 1; m <= l; m++) {
             CU_ASSERT(emribank_mode_snr(noise, model, h, l, m, 2, 1e7, &snr, NULL) == EMRIBANK_OK);
             CHECK_RELATIVE(snr, snr_by_steps(noise, model, h, l, m, 1e7), 2e-5);
-            CU_ASSERT(emribank_mode_snr(noise, model, h, l, m, 2, INFINITY, &snr, NULL) == EMRIBANK_OK);
+            CU_ASSERT(emribank_mode_snr(noise, model, h, l, m, 2, INFINITY, &snr, NULL) ==
+                      EMRIBANK_OK);
             CHECK_RELATIVE(snr, snr_by_steps(noise, model, h, l, m, h->duration), 5e-5);
             squares += snr * snr;
         }
