@@ -1,4 +1,5 @@
 /* The cost of a match, for near and far pairs, and how near its kernel runs to the vector peak. */
+#include "peak.h"
 #include "signal/match.h"
 #include "timing.h"
 
@@ -77,7 +78,7 @@ static double time_matches(emribank_matcher *matcher, emribank_template *const *
 }
 
 /* For each node and template, a term takes four multiply-adds (its polynomial, time, phase and
- * rate) and a fifth while the amplitude lasts. The rest of a node takes about 130 operations: two
+ * rate) and a fifth while the amplitude lasts. The rest of a node takes about 100 operations: two
  * exponentials, a rotation, the noise and the sums. */
 static void time_kernel(emribank_matcher *matcher) {
     emribank_template *templates[NEIGHBOURS + 1];
@@ -95,11 +96,11 @@ static void time_kernel(emribank_matcher *matcher) {
         best = fmin(best, (cpu_seconds() - start) / calls);
     }
     size_t series = 4 * (a->terms + b->terms) + a->amplitude_terms + b->amplitude_terms;
-    double flops = GAUSS_NODES * (2.0 * (double)series + 130);
-    printf("\nkernel: %d nodes, K = %zu, J = %zu: %.0f operations in %.0f ns, %.1f Gflop/s, %.0f%% "
-           "of the peak of %.1f\n",
-           GAUSS_NODES, a->terms, a->amplitude_terms, flops, best * 1e9, flops / best / 1e9,
-           100 * flops / best / peak_flops(), peak_flops() / 1e9);
+    double operations = GAUSS_NODES * ((double)series + 100), peak_per_s = peak_rate();
+    printf("\nkernel: %d nodes, K = %zu, J = %zu: %.0f operations in %.0f ns, which is %.0f%% of "
+           "the peak of %.1e multiply-adds a second\n",
+           GAUSS_NODES, a->terms, a->amplitude_terms, operations, best * 1e9,
+           100 * operations / best / peak_per_s, peak_per_s);
     for (int i = 0; i <= NEIGHBOURS; i++)
         emribank_template_free(templates[i]);
 }

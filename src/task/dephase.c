@@ -70,8 +70,8 @@ static emribank_status describe_file(scan *s, const job_spec *job, emribank_erro
     const job_dephase *settings = s->settings;
     file_layout *layout = &s->layout;
     layout_start(layout, "dephase", s->points.rows);
-    layout_add_column(layout, "mass1", VALUE_FLOAT64, 0, "solMass");
-    layout_add_column(layout, "mass2", VALUE_FLOAT64, 0, "solMass");
+    layout_add_column(layout, "mass1", VALUE_FLOAT64, 0, "Msun");
+    layout_add_column(layout, "mass2", VALUE_FLOAT64, 0, "Msun");
     layout_add_column(layout, "spin1z", VALUE_FLOAT64, 0, "1");
     layout_add_column(layout, "spin2z", VALUE_FLOAT64, 0, "1");
     s->f_lower = layout_add_column(layout, "f_lower", VALUE_FLOAT64, 0, "Hz");
