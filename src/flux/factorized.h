@@ -34,4 +34,8 @@ void WIDE(factorized_evaluate)(const void *state, size_t count, const orbit_poin
 void WIDE(factorized_mode)(const void *state, int l, int m, const orbit_point *orbit, vec *re,
                            vec *im);
 
+/* Returns rho_lm, and sets the mode without its factor rho_lm^l. */
+vec WIDE(factorized_mode_parts)(const factorized_state *s, int l, int m, const orbit_point *orbit,
+                                vec *re, vec *im);
+
 #endif

@@ -183,14 +183,12 @@ static double complex tail_factor(int l, int m, double v, double h_real) {
            (double_factorial(l) * double_factorial(l - 1));
 }
 
-void WIDE(factorized_mode)(const void *state, int l, int m, const orbit_point *orbit, vec *re,
-                           vec *im) {
-    const factorized_state *s = state;
+vec WIDE(factorized_mode_parts)(const factorized_state *s, int l, int m, const orbit_point *orbit,
+                                vec *re, vec *im) {
     int e = (l + m) % 2;
     vec rho[FACTORIZED_MODES];
     residual_amplitudes(s, orbit, rho);
-    vec size = s->c[l + e] * vec_power(orbit->v, l + e) * (e ? orbit->l * orbit->v : orbit->e_eff) *
-               vec_power(rho[MODE(l, m)], l);
+    vec size = s->c[l + e] * vec_power(orbit->v, l + e) * (e ? orbit->l * orbit->v : orbit->e_eff);
     vec phase = residual_phase(l, m, s->q, orbit->v);
     double complex newtonian = newtonian_factor(l, m);
     for (int i = 0; i < LANES; i++) {
@@ -199,6 +197,14 @@ void WIDE(factorized_mode)(const void *state, int l, int m, const orbit_point *o
         (*re)[i] = creal(h);
         (*im)[i] = cimag(h);
     }
+    return rho[MODE(l, m)];
+}
+
+void WIDE(factorized_mode)(const void *state, int l, int m, const orbit_point *orbit, vec *re,
+                           vec *im) {
+    vec residual = vec_power(WIDE(factorized_mode_parts)(state, l, m, orbit, re, im), l);
+    *re *= residual;
+    *im *= residual;
 }
 
 const flux_kind WIDE(flux_factorized) = {sizeof(factorized_state), WIDE(factorized_start),

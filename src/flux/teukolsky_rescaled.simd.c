@@ -1,6 +1,6 @@
 /* The exact test-particle flux, with the factorized model's estimate of the terms in nu and q2:
  * the table at (q1, v), times the uncalibrated factorized flux of the binary over that of a test
- * particle. Each mode is rescaled by the like ratio. */
+ * particle. Each mode is rescaled by the like ratio, kept free of poles. */
 #include "flux/factorized.h"
 #include "flux/teukolsky.h"
 
@@ -42,23 +42,36 @@ static void evaluate(const void *state, size_t count, const orbit_point *orbit, 
     }
 }
 
+/* A factorized mode of the binary over that of the test particle holds (1 + change / rho)^l. At
+ * high spin the series for some rho_lm cross zero before the ISCO, so the rho here is the one that
+ * the exact mode implies. rho_22 is never small and is kept, as in the amplitude of `evaluate`. */
+static void mode_ratio(const rescaled_state *s, int l, int m, const orbit_point *orbit,
+                       double complex *ratio) {
+    orbit_point kerr = *orbit;
+    WIDE(kerr_orbit)(s->particle.q, &kerr);
+    vec re, im, bare_re, bare_im, exact_re, exact_im;
+    vec rho = WIDE(factorized_mode_parts)(&s->particle, l, m, &kerr, &bare_re, &bare_im);
+    vec change = WIDE(factorized_mode_parts)(&s->binary, l, m, orbit, &re, &im) - rho;
+    WIDE(teukolsky_mode)(&s->table, l, m, orbit, &exact_re, &exact_im);
+    for (int i = 0; i < LANES; i++) {
+        double complex bare = bare_re[i] + I * bare_im[i];
+        double residual = hypot(exact_re[i], exact_im[i]) / cabs(bare);
+        double exact_rho = l == 2 && m == 2 ? rho[i] : pow(residual, 1.0 / l);
+        ratio[i] = (re[i] + I * im[i]) / bare * pow(1 + change[i] / exact_rho, l);
+    }
+}
+
 /* Above l = 8 there is no factorized mode. The ratio is mostly X1^(l - 1), so it is that of the
  * last mode with the same l - m, to the power that continues this. */
 static void mode(const void *state, int l, int m, const orbit_point *orbit, vec *re, vec *im) {
     const rescaled_state *s = state;
-    int known_l = l < FACTORIZED_MAX_L ? l : FACTORIZED_MAX_L, known_m = known_l - (l - m);
-    orbit_point kerr = *orbit;
-    WIDE(kerr_orbit)(s->particle.q, &kerr);
-    vec binary[2], particle[2];
-    WIDE(factorized_mode)(&s->binary, known_l, known_m, orbit, &binary[0], &binary[1]);
-    WIDE(factorized_mode)(&s->particle, known_l, known_m, &kerr, &particle[0], &particle[1]);
+    int known_l = l < FACTORIZED_MAX_L ? l : FACTORIZED_MAX_L;
+    double complex ratio[LANES];
+    mode_ratio(s, known_l, known_l - (l - m), orbit, ratio);
     WIDE(teukolsky_mode)(&s->table, l, m, orbit, re, im);
     for (int i = 0; i < LANES; i++) {
-        double complex ratio =
-            (binary[0][i] + I * binary[1][i]) / (particle[0][i] + I * particle[1][i]);
-        if (l > known_l)
-            ratio = cpow(ratio, (l - 1.0) / (known_l - 1));
-        double complex h = ratio * ((*re)[i] + I * (*im)[i]);
+        double complex h = (*re)[i] + I * (*im)[i];
+        h *= l > known_l ? cpow(ratio[i], (l - 1.0) / (known_l - 1)) : ratio[i];
         (*re)[i] = creal(h);
         (*im)[i] = cimag(h);
     }

@@ -178,6 +178,32 @@ static void table_reaches_every_isco_and_no_further(void) {
     }
 }
 
+static double complex mode_ratio(emribank_shape shape, int l, int m, double v) {
+    return mode_of(RESCALED, shape, l, m, v) / mode_of(TEUKOLSKY, shape, l, m, v);
+}
+
+static double complex factorized_ratio(emribank_shape shape, int l, int m, double v) {
+    return mode_of(SEOB, shape, l, m, v) / mode_of(UNCALIBRATED, shape, l, m, v);
+}
+
+/* At q1 = 0.99 the factorized ratio of (2,1), (5,5) and (6,6) passes through a pole. */
+static void rescaled_modes_follow_the_factorized_ratio_without_its_poles(void) {
+    const emribank_shape mild = {1e-3, 0.5, 1}, extreme = {1e-3, 0.99, 1};
+    double mild_isco = isco_of(RESCALED, mild), extreme_isco = isco_of(RESCALED, extreme);
+    double wildest = 0;
+    for (int l = 2; l <= 8; l++)
+        for (int m = 1; m <= l; m++)
+            for (int k = 1; k <= 100; k++) {
+                double v = mild_isco * k / 100;
+                CHECK_NEAR(cabs(mode_ratio(mild, l, m, v) - factorized_ratio(mild, l, m, v)), 0,
+                           v * mild.nu);
+                v = extreme_isco * k / 100;
+                CHECK_NEAR(cabs(mode_ratio(extreme, l, m, v) - 1), 0, 30 * extreme.nu);
+                wildest = fmax(wildest, cabs(factorized_ratio(extreme, l, m, v)));
+            }
+    CU_ASSERT(wildest > 2);
+}
+
 static void rescaled_model_is_the_table_times_the_ratio(void) {
     double worst = 0;
     for (int i = 0; i < 2000; i++) {
@@ -188,10 +214,8 @@ static void rescaled_model_is_the_table_times_the_ratio(void) {
         fluxes table = fluxes_of(TEUKOLSKY, shape, v), rescaled = fluxes_of(RESCALED, shape, v);
         worst = fmax(worst, fabs(rescaled.infinity / (ratio * table.infinity) - 1));
         CHECK_NEAR(rescaled.horizon, ratio * table.horizon, 1e-10 * rescaled.infinity);
-        int l = 2 + i % 7, m = 1 + (int)(l * erand48(seed));
-        double complex h = mode_of(TEUKOLSKY, shape, l, m, v) * mode_of(SEOB, shape, l, m, v) /
-                           mode_of(UNCALIBRATED, shape, l, m, v);
-        CHECK_NEAR(cabs(mode_of(RESCALED, shape, l, m, v) / h - 1), 0, 1e-10);
+        CHECK_NEAR(cabs(mode_ratio(shape, 2, 2, v) / factorized_ratio(shape, 2, 2, v) - 1), 0,
+                   1e-12);
     }
     printf("%.1e ... ", worst);
     CHECK_NEAR(worst, 0, 1e-10);
@@ -201,10 +225,7 @@ static void rescaled_model_is_the_table_times_the_ratio(void) {
 static void rescaled_high_modes_are_newtonian_far_out(void) {
     emribank_shape shape = {max_nu, 0.7, 0.3};
     for (int l = 9; l <= GRID_MAX_L; l++)
-        CHECK_NEAR(
-            cabs(mode_of(RESCALED, shape, l, l, 0.01) / mode_of(TEUKOLSKY, shape, l, l, 0.01) -
-                 pow(1.01, 1 - l)),
-            0, 1e-4);
+        CHECK_NEAR(cabs(mode_ratio(shape, l, l, 0.01) - pow(1.01, 1 - l)), 0, 1e-4);
 }
 
 /* The phase between a template's ends, by Gauss-Legendre quadrature of the solver's own flux. */
@@ -278,5 +299,6 @@ static void horizon_can_be_left_out(void) {
 TEST_MAIN(TEST(table_matches_solver), TEST(modes_carry_the_flux),
           TEST(slow_orbits_are_post_newtonian), TEST(table_reaches_every_isco_and_no_further),
           TEST(rescaled_model_is_the_table_times_the_ratio),
+          TEST(rescaled_modes_follow_the_factorized_ratio_without_its_poles),
           TEST(rescaled_high_modes_are_newtonian_far_out), TEST(a_years_phase_matches_the_solver),
           TEST(templates_are_unflagged_and_match_their_modes), TEST(horizon_can_be_left_out))
