@@ -267,7 +267,7 @@ static emribank_status begin_value(ini_source *source, const char *section, cons
     job_entries *entries = source->entries;
     char plain[128];
     snprintf(plain, sizeof plain, "%s", name);
-    job_key key;
+    job_key key = KEY_MODEL;
     uint32_t line = source->lines.number;
     TRY(error_prefix(find_key(section, unquote(make_plain(plain)), &key, error), error,
                      "%s:%u: ", entries->name, line));
@@ -337,7 +337,7 @@ emribank_status entries_override(job_entries *entries, const char *assignment,
     if (!equals)
         return FAIL(error, EMRIBANK_INVALID, "--set %s: write SECTION.KEY=VALUE",
                     SHOWN(assignment));
-    job_key key;
+    job_key key = KEY_MODEL;
     TRY(error_prefix(override_key(assignment, (size_t)(equals - assignment), &key, error), error,
                      "--set %s: ", SHOWN(assignment)));
     remove_entry(entries, key);

@@ -72,7 +72,7 @@ bool read_local_number(const char *text, double *value, decimal_mark *mark) {
         *mark = separator == ',' ? MARK_POINT : MARK_COMMA;
     }
 
-    char clean[MAX_NUMBER_BYTES], *out = clean;
+    char clean[MAX_NUMBER_BYTES] = "", *out = clean;
     for (const char *at = text; *at; at++) {
         if (at >= rest && at < rest + 4 * groups && !is_digit(*at))
             continue;
@@ -80,7 +80,6 @@ bool read_local_number(const char *text, double *value, decimal_mark *mark) {
             *mark = *at == ',' ? MARK_COMMA : MARK_POINT;
         *out++ = (char)(*at == ',' ? '.' : *at);
     }
-    *out = '\0';
     const char *end = scan_number(clean, value);
     return end && !*end;
 }

@@ -18,7 +18,7 @@ bool line_is_comment(const char *line) {
     for (size_t i = 0; *line == '#' && i < sizeof failures / sizeof failures[0]; i++)
         if (strncmp(line, failures[i], strlen(failures[i])) == 0)
             return false;
-    return is_one_of(*line, "#%") || (*line == '!' && line[1] == ' ') ||
+    return is_one_of(*line, "#%`") || (*line == '!' && line[1] == ' ') ||
            strncmp(line, "//", 2) == 0;
 }
 

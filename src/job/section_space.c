@@ -149,7 +149,7 @@ static bool same_binary(emribank_binary a, emribank_binary b) {
 /* A bank's templates are distinct, as their hashes must be. */
 static emribank_status check_distinct(const char *path, const table *points,
                                       emribank_error *error) {
-    size_t size = 2 * points->rows;
+    size_t size = 2 * points->rows + 1;
     uint32_t *slots = calloc(size, sizeof *slots); /* a row's number plus one */
     if (!slots)
         return FAIL_NO_MEMORY(error);

@@ -81,7 +81,7 @@ static emribank_status join_quoted(table_source *source, char **row, emribank_er
     while (source->fields.open_quote) {
         TRY(lines_next(&source->lines, error));
         size_t length = strlen(*row);
-        const char *more = source->lines.text ? make_plain(source->lines.text) : NULL;
+        const char *more = source->lines.text ? make_row_plain(source->lines.text) : NULL;
         if (more)
             TRY(fields_split(&source->fields, more, source->delimiter, error));
         /* A stray quote must not swallow the rows after it. */
@@ -160,7 +160,7 @@ static emribank_status read_lines(table_reader *reader, emribank_error *error) {
         TRY(lines_next(&source->lines, error));
         if (!source->lines.text)
             break;
-        const char *line = make_plain(source->lines.text);
+        const char *line = make_row_plain(source->lines.text);
         if (is_empty_row(line))
             continue;
         if (!source->delimiter)

@@ -24,11 +24,15 @@ const table_layout noise_layout = {
     .by_position = true,
     .max_rows = MAX_NOISE_ROWS};
 
-const table_layout calibration_layout = {
-    .count = 6,
-    .columns = {{"l"}, {"m"}, {"q_power"}, {"v_power"}, {"a"}, {"b"}},
-    .by_position = true,
-    .max_rows = EMRIBANK_MAX_CALIBRATION_TERMS};
+const table_layout calibration_layout = {.count = 6,
+                                         .columns = {{.names = "l"},
+                                                     {.names = "m"},
+                                                     {.names = "q_power"},
+                                                     {.names = "v_power"},
+                                                     {.names = "a"},
+                                                     {.names = "b"}},
+                                         .by_position = true,
+                                         .max_rows = EMRIBANK_MAX_CALIBRATION_TERMS};
 
 emribank_binary points_row(const table *points, size_t row) {
     return (emribank_binary){points->column[PARAMETER_M1][row], points->column[PARAMETER_M2][row],

@@ -30,12 +30,12 @@ static const char *plain_form(const char *text, size_t *length) {
     return NULL;
 }
 
-char *make_plain(char *text) {
+static char *replace_lookalikes(char *text, bool quotes_too) {
     char *out = text;
     for (const char *at = text; *at;) {
         size_t length = 0;
         const char *plain = plain_form(at, &length);
-        if (!plain) {
+        if (!plain || (*plain == '"' && !quotes_too)) {
             *out++ = *at++;
             continue;
         }
@@ -45,6 +45,14 @@ char *make_plain(char *text) {
     }
     *out = '\0';
     return text;
+}
+
+char *make_plain(char *text) {
+    return replace_lookalikes(text, true);
+}
+
+char *make_row_plain(char *text) {
+    return replace_lookalikes(text, false);
 }
 
 /* The bytes of the blank at `text`; 0 if it is none. */

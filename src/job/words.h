@@ -31,6 +31,9 @@ const char *skip_blanks(const char *text);
 /* Replaces what word processors type (minus signs, odd spaces, curled quotes) by ASCII. */
 char *make_plain(char *text);
 
+/* The same but for curled double quotes, which in a table's note must not delimit it. */
+char *make_row_plain(char *text);
+
 /* Drops blanks, Unicode's too, from both ends. */
 char *trim(char *text);
 

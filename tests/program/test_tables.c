@@ -44,6 +44,8 @@ static void every_spelling_gives_the_same_points(void) {
         ",spin1z,name,mass2,mass1\n0,-0.5,\"a, \"\"b\"\"\",10.5,1e6\n1,0.9,event #3,1.4,2e5\n",
         "m1,m2,q1,note\n1e6,10.5,-0.5,#a\n2e5,1.4,0.9,\"two\n\nlines\"\n",
         "note,m1,m2,q1\n\"#1\",1e6,10.5,-0.5\n!,2e5,1.4,0.9\n",
+        "n,m1,m2,q1\n\"\u201Ca,1\u201D\",1e6,10.5,-0.5\n\x93\x5C,\"2e5\",1.4,0.9\n",
+        "```\n| m1 | m2 | q1 |\n|---|---|---|\n| 1e6 | 10.5 | -0.5 |\n| 2e5 | 1.4 | 0.9 |\n```\n",
         "m_1 [Msun]  m_2 (solar masses)  q_1\n1e6 10.5 -0.5\n2e5 1.4 0.9\n",
         "m1,m2,q1\nMsun,Msun,\n1e6,10.5,-0.5\n#3e5,1,0\n2e5,1.4,0.9\n",
         "m1,m2,q1\n1e6,10.5,-0.5\n\xEF\xBB\xBFm1,m2,q1\n2e5,1.4,0.9\n"};
