@@ -168,3 +168,14 @@ build() {
     cmake --build "$folder" --parallel "$cores" ${1:+--target "$@"} |
         { grep -vE '^\[ *[0-9]+(%|/[0-9]+)\] |^(Consolidate|Scanning|-- )' || true; }
 }
+
+run_ctest() {
+    say "Running the C tests in $1/"
+    (cd "$1" && ctest --parallel "$cores" --output-on-failure --no-tests=error)
+}
+
+run_pytest() {
+    say "Running pytest"
+    python -m pytest -q -rsfE --durations=10 --numprocesses="$((cores < 4 ? cores : 4))" \
+        --dist=loadfile "$@"
+}
