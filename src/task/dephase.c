@@ -2,6 +2,7 @@
 #include "task/dephase.h"
 
 #include "parallel/loop.h"
+#include "store/bank.h"
 
 #include <emribank/dephasing.h>
 #include <stdio.h>
@@ -55,13 +56,13 @@ static size_t add_column(scan *s, const char *label, size_t mode, const char *qu
 static void add_model_columns(scan *s, const job_model *model, model_columns *columns) {
     const char *label = model->label;
     size_t times = s->settings->time_count;
-    columns->flags = add_column(s, label, 0, "flags", VALUE_UINT8, 0, "1");
+    columns->flags = add_column(s, label, 0, "flags", VALUE_UINT8, 0, "");
     for (size_t i = 0; i < s->mode_count; i++) {
         mode_columns *c = &columns->modes[i];
         c->dephasing = add_column(s, label, i, "dephasing", VALUE_FLOAT64, times, "rad");
-        c->amplitude_error = add_column(s, label, i, "amplitude_error", VALUE_FLOAT64, times, "1");
+        c->amplitude_error = add_column(s, label, i, "amplitude_error", VALUE_FLOAT64, times, "");
         if (s->settings->mismatch)
-            c->mismatch = add_column(s, label, i, "mismatch", VALUE_FLOAT64, times, "1");
+            c->mismatch = add_column(s, label, i, "mismatch", VALUE_FLOAT64, times, "");
         c->time_to_threshold = add_column(s, label, i, "time_to_threshold", VALUE_FLOAT64, 0, "s");
     }
 }
@@ -70,10 +71,7 @@ static emribank_status describe_file(scan *s, const job_spec *job, emribank_erro
     const job_dephase *settings = s->settings;
     file_layout *layout = &s->layout;
     layout_start(layout, "dephase", s->points.rows);
-    layout_add_column(layout, "mass1", VALUE_FLOAT64, 0, "Msun");
-    layout_add_column(layout, "mass2", VALUE_FLOAT64, 0, "Msun");
-    layout_add_column(layout, "spin1z", VALUE_FLOAT64, 0, "1");
-    layout_add_column(layout, "spin2z", VALUE_FLOAT64, 0, "1");
+    layout_add_parameters(layout);
     s->f_lower = layout_add_column(layout, "f_lower", VALUE_FLOAT64, 0, "Hz");
     layout_add_array(layout, "times", settings->times_s, settings->time_count, "s");
     const char *labels[MAX_DEPHASE_MODELS];
