@@ -5,16 +5,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MAX_CHANGES = 32 };
+
+typedef struct {
+    char *text; /* holds the other two */
+    const char *key, *value;
+} change;
+
 typedef struct {
     binary_system a, b;
     emribank_noise *noise;
     emribank_matcher *matcher;
-    char *changes;
+    size_t change_count;
+    change changes[MAX_CHANGES];
 } comparison;
 
 /* The first comma outside brackets, so that `model=eob(horizon=off,convention=primary)` is whole.
  */
-static char *end_of_change(char *text) {
+static const char *end_of_change(const char *text) {
     for (int depth = 0; *text && (*text != ',' || depth > 0); text++)
         depth += (*text == '(' || *text == '[') - (*text == ')' || *text == ']');
     return text;
@@ -27,33 +35,40 @@ static char *trim(char *text) {
     return text;
 }
 
-/* A new model starts from its default options, so it is taken before the other keys. */
-static emribank_status apply_changes(comparison *c, const char *text, bool only_model,
-                                     emribank_error *error) {
-    free(c->changes);
-    c->changes = strdup(text);
-    if (!c->changes)
-        return FAIL_NO_MEMORY(error);
-    for (char *change = c->changes, *next; change; change = next) {
-        char *end = end_of_change(change);
-        next = *end ? end + 1 : NULL;
-        *end = '\0';
-        char *equals = strchr(change, '=');
+/* Adds the changes in the text of one --against, which the comparison then owns. */
+static emribank_status read_changes(comparison *c, const char *text, emribank_error *error) {
+    for (const char *start = text, *end;; start = end + 1) {
+        end = end_of_change(start);
+        if (c->change_count == MAX_CHANGES)
+            return FAIL(error, EMRIBANK_INVALID, "there are more changes than keys");
+        change *made = &c->changes[c->change_count];
+        made->text = strndup(start, (size_t)(end - start));
+        if (!made->text)
+            return FAIL_NO_MEMORY(error);
+        c->change_count++;
+        char *equals = strchr(made->text, '=');
         if (!equals)
             return FAIL(error, EMRIBANK_INVALID,
-                        "'%.200s' is not KEY=VALUE; write such as m2=10.01,q1=0.5", change);
+                        "'%.200s' is not KEY=VALUE; write such as m2=10.01,q1=0.5", made->text);
         *equals = '\0';
-        const char *key = trim(change);
-        if ((strcmp(key, "model") == 0) == only_model)
-            TRY(system_set(&c->b, key, trim(equals + 1), error));
+        made->key = trim(made->text);
+        made->value = trim(equals + 1);
+        for (const change *old = c->changes; old < made; old++)
+            if (strcmp(old->key, made->key) == 0)
+                return FAIL(error, EMRIBANK_INVALID, "%.200s is given twice", made->key);
+        if (*end == '\0')
+            return EMRIBANK_OK;
     }
-    return EMRIBANK_OK;
 }
 
+/* A new model starts from its default options, so it is taken before the other keys. */
 static emribank_status build_other(const arguments *args, comparison *c, emribank_error *error) {
+    for (size_t i = 0; arg_repeat(args, "against", i); i++)
+        TRY(read_changes(c, arg_repeat(args, "against", i), error));
     for (int pass = 0; pass < 2; pass++)
-        for (size_t i = 0; arg_repeat(args, "against", i); i++)
-            TRY(apply_changes(c, arg_repeat(args, "against", i), pass == 0, error));
+        for (const change *next = c->changes; next < c->changes + c->change_count; next++)
+            if ((strcmp(next->key, "model") == 0) == (pass == 0))
+                TRY(system_set(&c->b, next->key, next->value, error));
     return system_build(&c->b, error);
 }
 
@@ -85,7 +100,8 @@ static emribank_status run(const arguments *args, emribank_error *error) {
     emribank_noise_free(c.noise);
     system_free(&c.a);
     system_free(&c.b);
-    free(c.changes);
+    for (size_t i = 0; i < c.change_count; i++)
+        free(c.changes[i].text);
     return status;
 }
 
