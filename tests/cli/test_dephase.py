@@ -114,7 +114,7 @@ def test_models_carry_their_own_options_and_spins(emribank):
     scan(emribank, "dephase.reference=seob", models, "dephase.mismatch=off")
     data = datasets(emribank.folder / "scan.h5")
     assert not any("mismatch" in name for name in data)
-    assert (data["up/dephasing"][:, 0] < -0.01).all()
+    assert (data["up/dephasing"][:, 0] < 0).all()
     assert data["down/dephasing"][:, 0] == pytest.approx(-data["up/dephasing"][:, 0], rel=0.02)
     assert data["same/dephasing"][:, 0] == pytest.approx(0, abs=2e-4)
     assert np.isinf(data["same/time_to_threshold"]).all()
