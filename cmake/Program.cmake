@@ -1,7 +1,8 @@
 # The program, and the layers between it and the library.
 #
 #   emribank_layers    src/job, src/store, src/parallel and src/task, for the program and the tests
-#   emribank_program   src/cli, built as `emribank`
+#   emribank_cli       src/cli without its main, for the tool that writes the man page
+#   emribank_program   the program, built as `emribank`
 find_package(MPI REQUIRED COMPONENTS C)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
@@ -51,6 +52,9 @@ endforeach()
 file(CONFIGURE OUTPUT ${generated}/commands.c CONTENT
      "#include \"cli/command.h\"\n${declarations}const command *const all_commands[] = {${addresses}NULL};\n")
 
-add_executable(emribank_program ${cli_sources} ${generated}/commands.c)
-target_link_libraries(emribank_program PRIVATE emribank_layers)
+list(FILTER cli_sources EXCLUDE REGEX "/main\\.c$")
+add_library(emribank_cli OBJECT ${cli_sources} ${generated}/commands.c)
+target_link_libraries(emribank_cli PUBLIC emribank_layers)
+add_executable(emribank_program ${PROJECT_SOURCE_DIR}/src/cli/main.c)
+target_link_libraries(emribank_program PRIVATE emribank_cli)
 set_target_properties(emribank_program PROPERTIES OUTPUT_NAME emribank)

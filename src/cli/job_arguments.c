@@ -36,12 +36,11 @@ static emribank_status check_operands(const arguments *args, const char *output,
     return EMRIBANK_OK;
 }
 
-emribank_status with_run(const arguments *args,
-                         emribank_status (*work)(run_state *run, const arguments *args,
-                                                 emribank_error *error),
-                         emribank_error *error) {
+static emribank_status run_work(const arguments *args, bool only_copies, run_work_function *work,
+                                emribank_error *error) {
     run_options options;
     TRY(read_run_options(args, &options, error));
+    options.only_copies = only_copies;
     TRY_ROOT(check_operands(args, options.output, error), error);
     run_state run;
     emribank_status status = run_begin(&run, &options, error);
@@ -49,6 +48,15 @@ emribank_status with_run(const arguments *args,
         status = work(&run, args, error);
     run_end(&run);
     return status;
+}
+
+emribank_status with_run(const arguments *args, run_work_function *work, emribank_error *error) {
+    return run_work(args, false, work, error);
+}
+
+emribank_status with_copying_run(const arguments *args, run_work_function *work,
+                                 emribank_error *error) {
+    return run_work(args, true, work, error);
 }
 
 static emribank_status read_job(const arguments *args, job_purpose purpose, job_spec **job,
@@ -94,8 +102,7 @@ static emribank_status check_inputs(const arguments *args, const job_spec *job, 
 }
 
 static emribank_status run_job(const arguments *args, run_options options, job_spec *job,
-                               emribank_status (*work)(run_state *, job_spec *, emribank_error *),
-                               emribank_error *error) {
+                               job_work_function *work, emribank_error *error) {
     char name[OUTPUT_PATH_BYTES];
     if (!options.output && job->output[0])
         options.output = options.shards > 1 ? shard_name(job->output, &options, name) : job->output;
@@ -113,9 +120,7 @@ static emribank_status run_job(const arguments *args, run_options options, job_s
     return status;
 }
 
-emribank_status with_job(const arguments *args, job_purpose purpose,
-                         emribank_status (*work)(run_state *run, job_spec *job,
-                                                 emribank_error *error),
+emribank_status with_job(const arguments *args, job_purpose purpose, job_work_function *work,
                          emribank_error *error) {
     run_options options;
     TRY(read_run_options(args, &options, error));

@@ -111,7 +111,7 @@ emribank_status run_begin(run_state *run, const run_options *options, emribank_e
         TRY_ALL(output_name(&run->output, options->output, options->force, error), error);
     if (!options->dry_run)
         TRY_ROOT(claim_output(run, error), error);
-    return agree_on_width(run, error);
+    return options->only_copies ? EMRIBANK_OK : agree_on_width(run, error);
 }
 
 void run_end(run_state *run) {

@@ -12,6 +12,7 @@
 typedef struct {
     const char *output; /* may be NULL in a dry run */
     bool force, resume, dry_run;
+    bool only_copies;       /* so the vector width does not matter */
     uint64_t shard, shards; /* 0 of 1 for the whole job */
 } run_options;
 

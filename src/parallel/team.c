@@ -104,6 +104,10 @@ void team_least(uint64_t *values, size_t count) {
         values[i] ^= sign;
 }
 
+void team_union(uint64_t *bits, size_t words) {
+    reduce(bits, words, MPI_UINT64_T, MPI_BOR);
+}
+
 void team_greatest(double *values, size_t count) {
     reduce(values, count, MPI_DOUBLE, MPI_MAX);
 }

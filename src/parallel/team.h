@@ -38,6 +38,7 @@ void team_check(int mpi_result);
 void team_broadcast(void *data, size_t bytes);
 void team_sum(uint64_t *values, size_t count);
 void team_least(uint64_t *values, size_t count);
+void team_union(uint64_t *bits, size_t words);
 void team_greatest(double *values, size_t count);
 bool team_any(bool value);
 

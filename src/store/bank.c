@@ -10,11 +10,17 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-enum { APPROXIMANT_BYTES = sizeof "EMRIBank_" + MODEL_WORD_BYTES };
+enum { APPROXIMANT_BYTES = 8 * MODEL_WORD_BYTES };
 
-/* PyCBC's names for approximants have no dashes. */
+/* The name tells the PyCBC plug-in the model and its options. No name can hold a calibration, so
+ * that gets the bare prefix, for which the plug-in asks to be told the model. */
 static char *approximant_name(const model_spec *model, char name[APPROXIMANT_BYTES]) {
-    snprintf(name, APPROXIMANT_BYTES, "EMRIBank_%s", model->name);
+    snprintf(name, APPROXIMANT_BYTES, "EMRIBank_%s%s%s%s%s%s%s", model->name,
+             model->horizon[0] ? "_horizon_" : "", model->horizon,
+             model->potential[0] ? "_potential_" : "", model->potential,
+             model->convention[0] ? "_convention_" : "", model->convention);
+    if (model->calibration_count > 0)
+        name[strlen("EMRIBank")] = 0;
     for (char *dash = strchr(name, '-'); dash; dash = strchr(dash, '-'))
         *dash = '_';
     return name;

@@ -1,8 +1,11 @@
 #include "task/generate.h"
 
 #include "parallel/estimate.h"
+#include "task/duplicates.h"
 #include "task/flags.h"
 #include "task/terms.h"
+#include <inttypes.h>
+#include <xxhash.h>
 
 typedef struct {
     const point_source *points;
@@ -97,12 +100,62 @@ emribank_status generate_bank(run_state *run, const job_spec *job, const point_s
     return status;
 }
 
+typedef struct {
+    const point_source *points;
+    bool feels_q2;
+    uint64_t first_repeat;
+} repeat_search;
+
+static emribank_status hash_points(void *context, uint64_t first, size_t count, uint64_t *keys,
+                                   emribank_error *error) {
+    enum { BLOCK = 1024 };
+    const repeat_search *search = context;
+    double m1[BLOCK], m2[BLOCK], q1[BLOCK], q2[BLOCK];
+    for (size_t done = 0; done < count; done += BLOCK) {
+        size_t step = count - done < BLOCK ? count - done : BLOCK;
+        TRY(search->points->read(search->points->context, first + done, step, m1, m2, q1, q2,
+                                 error));
+        for (size_t i = 0; i < step; i++) {
+            double binary[] = {m1[i], m2[i], q1[i] + 0.0, search->feels_q2 ? q2[i] + 0.0 : 0};
+            keys[done + i] = XXH3_64bits(binary, sizeof binary);
+        }
+    }
+    return EMRIBANK_OK;
+}
+
+static void note_repeat(void *context, uint64_t row) {
+    repeat_search *search = context;
+    if (row < search->first_repeat)
+        search->first_repeat = row;
+}
+
+/* Keeps template_hash unique. The job's reader has done the same for a grid or a text table. */
+static emribank_status refuse_repeats(const job_spec *job, const point_source *points,
+                                      emribank_error *error) {
+    emribank_model *model = NULL;
+    emribank_status status = model_spec_build(&job->model, &model, error);
+    repeat_search search = {points, model && emribank_model_feels_q2(model), UINT64_MAX};
+    emribank_model_free(model);
+    TRY_ALL(status, error);
+    TRY(find_duplicates(&(duplicate_search){points->rows, &search, hash_points, note_repeat},
+                        error));
+    team_least(&search.first_repeat, 1);
+    if (search.first_repeat == UINT64_MAX)
+        return EMRIBANK_OK;
+    return FAIL(error, EMRIBANK_INVALID, "%s: row %" PRIu64 " is a duplicate of an earlier row%s",
+                job->points.path, search.first_repeat,
+                search.feels_q2 ? "" : " for this model, which does not feel q2");
+}
+
 emribank_status generate_job(run_state *run, job_spec *job, emribank_error *error) {
     if (job->placement == PLACEMENT_COVER)
         return generate_cover(run, job, error);
     point_source points;
     TRY(points_open(run, job, &points, error));
-    emribank_status status = generate_bank(run, job, &points, NULL, error);
+    emribank_status status =
+        job->points.is_hdf5 ? refuse_repeats(job, &points, error) : EMRIBANK_OK;
+    if (status == EMRIBANK_OK)
+        status = generate_bank(run, job, &points, NULL, error);
     points_close(&points);
     return status;
 }

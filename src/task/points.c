@@ -31,13 +31,19 @@ emribank_status points_open(const run_state *run, job_spec *job, point_source *s
     return points_from_table(run, &job->points_table, source, error);
 }
 
-static emribank_status check_for_model(const void *model, uint64_t first, size_t count,
+typedef struct {
+    const char *path;
+    const emribank_model *model;
+} file_domain;
+
+static emribank_status check_for_model(const void *context, uint64_t first, size_t count,
                                        double *const *columns, emribank_error *error) {
-    for (size_t i = 0; model && i < count; i++) {
+    const file_domain *domain = context;
+    for (size_t i = 0; domain->model && i < count; i++) {
         emribank_binary binary = {columns[PARAMETER_M1][i], columns[PARAMETER_M2][i],
                                   columns[PARAMETER_Q1][i], columns[PARAMETER_Q2][i]};
-        TRY(error_prefix(emribank_model_check(model, &binary, error), error,
-                         "row %llu: ", (unsigned long long)first + i));
+        TRY(error_prefix(emribank_model_check(domain->model, &binary, error), error,
+                         "%s: row %llu: ", domain->path, (unsigned long long)first + i));
     }
     return EMRIBANK_OK;
 }
@@ -47,7 +53,8 @@ emribank_status points_open_file(const run_state *run, const char *path,
                                  uint64_t *digest, emribank_error *error) {
     *source = (point_source){0};
     if (team_any(team_is_root() && file_is_hdf5(path)))
-        return points_from_hdf5(path, check_for_model, model, source, digest, error);
+        return points_from_hdf5(path, check_for_model, &(file_domain){path, model}, source, digest,
+                                error);
     table points = {0};
     TRY_ROOT(points_read(path, model, &points, error), error);
     *digest = team_is_root() ? table_digest(&points) : 0;

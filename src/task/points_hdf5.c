@@ -135,10 +135,7 @@ static emribank_status survey_share(const char *path, point_file *file, point_ch
         TRY(error_prefix(refuse_precession(file, first, count, values[0], error), error,
                          "%s: ", path));
         TRY(read_points(file, first, count, values[0], values[1], values[2], values[3], error));
-        emribank_status status = check(context, first, count, columns, error);
-        if (status != EMRIBANK_OK)
-            return strstr(error->message, path) ? status
-                                                : error_prefix(status, error, "%s: ", path);
+        TRY(check(context, first, count, columns, error));
         for (size_t i = 0; i < count; i++) {
             double binary[] = {values[0][i], values[1][i], values[2][i], values[3][i]};
             *digest += XXH3_64bits_withSeed(binary, sizeof binary, first + i);
