@@ -3,6 +3,7 @@
 #define EMRIBANK_H
 
 #include "base.h"
+#include "dephasing.h"
 #include "inspiral.h"
 #include "match.h"
 #include "model.h"

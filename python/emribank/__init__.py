@@ -5,6 +5,7 @@ angles in radians and distances in Gpc. Plots are in emribank.plot.
 """
 
 from . import _library
+from ._dephasing import Dephasing, dephase
 from ._files import Bank, File, open
 from ._library import (
     DAY,
@@ -35,6 +36,7 @@ __all__ = [
     "YEAR",
     "Bank",
     "ConvergenceError",
+    "Dephasing",
     "Error",
     "File",
     "Flux",
@@ -46,6 +48,7 @@ __all__ = [
     "Templates",
     "Track",
     "Waveform",
+    "dephase",
     "flux",
     "inspiral",
     "isco",

@@ -104,6 +104,24 @@ class WaveformOptions(_Sized):
     )
 
 
+class DephasingOptions(_Sized):
+    _fields_ = _members(
+        (_SIZE, "size time_count"),
+        (_POINTER, "times_s"),
+        (_REAL, "threshold_rad"),
+        (_INT, "alignment"),
+        (_POINTER, "noise"),
+    )
+
+
+class Dephasing(_Sized):
+    _fields_ = _members(
+        (_SIZE, "size"),
+        (_INT, "l m"),
+        (_POINTER, "dephasing amplitude_error mismatch time_to_threshold flags"),
+    )
+
+
 class TeukolskyFlux(_Sized):
     _fields_ = _members((_SIZE, "size"), (_REAL, "infinity horizon error"), (_INT, "lmax"))
 
@@ -145,6 +163,10 @@ SIGNATURES = {
     "matcher_new": "E:pp",
     "matcher_free": "-:p",
     "match": "E:ppppp",
+    "dephaser_new": "E:ppnppp",
+    "dephaser_free": "-:p",
+    "dephaser_start": "E:pnppppp",
+    "dephase": "E:pnppn",
     "waveform_new": "E:pppp",
     "waveform_free": "-:p",
     "waveform_modes": "n:pp",
@@ -216,6 +238,10 @@ class Handle:
         self._as_parameter_ = _POINTER()
         call(f"{kind}_{maker}", *arguments, ct.byref(self._as_parameter_))
         weakref.finalize(self, _function(f"{kind}_free"), self._as_parameter_).atexit = False
+
+
+def address(handle: Handle) -> int | None:
+    return handle._as_parameter_.value
 
 
 def names(kind: str) -> list[str]:
