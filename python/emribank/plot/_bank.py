@@ -32,10 +32,12 @@ def noise(
 
 def characteristic_strain(template: Templates, distance: float = 1) -> tuple[Floats, Floats]:
     """f and h_c of the (2,2) mode, such that SNR^2 is the integral of h_c^2 / (f Sn) over ln f."""
-    df = (template.f_final - template.f_lower) / _TRACK_POINTS
+    # The grid stops half a step short of the end, where the spectrum vanishes at the ISCO.
+    last = math.ceil(_TRACK_POINTS / (1 - template.f_lower / template.f_final))
+    df = template.f_final / (last + 0.5)
     first = math.ceil(template.f_lower / df)
     spectrum = waveform(
-        template, df=df, quantity="modes", distance=distance, first=first, samples=_TRACK_POINTS
+        template, df=df, quantity="modes", distance=distance, first=first, samples=last + 1 - first
     )
     f = spectrum.grid
     return f, f * np.abs(spectrum.strain[0]) / math.sqrt(math.pi)
@@ -59,7 +61,8 @@ def tracks(
         raise InvalidError("none of the templates has an inspiral to draw")
     lowest, highest = chosen.f_lower.min(), chosen.f_final.max()
     ax = noise(curve, (lowest / 3, highest * 3), ax)
-    ax.lines[-1].set(color=style.BLACK, linestyle="-", zorder=3)
+    noise_line = ax.lines[-1]
+    noise_line.set(color=style.BLACK, linestyle="-", zorder=3)
     ax.legend(frameon=False)
 
     parameters = {name: getattr(chosen, name) for name in style.LABELS}
@@ -71,10 +74,10 @@ def tracks(
     typical = []
     for template, colour in zip(chosen, shades.to_rgba(values), strict=True):
         f, strain = characteristic_strain(template, distance)
-        ax.plot(f[strain > 0], strain[strain > 0], color=colour, linewidth=1.2)
+        ax.plot(f, strain, color=colour, linewidth=1.2)
         typical.append(np.median(strain))
     # A track falls to zero at the ISCO, which would stretch the axis.
-    floor = np.nanmin([*typical, *np.asarray(ax.lines[-len(chosen) - 1].get_ydata())])
+    floor = np.nanmin([*typical, *np.asarray(noise_line.get_ydata())])
     ax.set_ylim(bottom=floor / 3)
     ax.set_title(f"{style.counted(len(chosen), total, 'templates')}, at {distance:g} Gpc")
     return ax

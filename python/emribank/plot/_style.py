@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .._files import File
 from .._library import DAY, MONTH, InvalidError
@@ -45,12 +46,14 @@ def plain(text: object) -> str:
 
 
 def panels(count: int, columns: int = 2) -> tuple[Figure, list[Axes]]:
+    """A figure with so many panels, in rows."""
     from matplotlib import pyplot
 
     columns = min(columns, count)
     rows = -(-count // columns)
     width, height = PANEL_INCHES
-    figure = pyplot.figure(figsize=(width * columns, height * rows), layout="constrained")
+    layout = ConstrainedLayoutEngine(wspace=0.06, hspace=0.05)
+    figure = pyplot.figure(figsize=(width * columns, height * rows), layout=layout)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
