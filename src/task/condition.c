@@ -1,0 +1,225 @@
+/* The detector's modulation depends on the time and not on the template, so it is taken out of the
+ * data: each channel, divided by its noise, is resampled to the Sun's time and multiplied by its
+ * antenna patterns. Plain templates then serve for every time of arrival. */
+#include "task/condition.h"
+
+#include "numeric/error.h"
+#include "task/real_fft.h"
+#include <math.h>
+#include <stdlib.h>
+
+/* LISA's noise rises steeply towards low frequencies, and a series that just stops would spread it
+ * over the band. A Gaussian step this many periods long at each end leaks nothing. */
+static const double taper_periods = 16;
+
+/* Lagrange's rule on so many points, at 8 samples to the shortest period, is good to 1e-4. */
+enum { RESAMPLE_POINTS = 8, SAMPLES_PER_PERIOD = 8 };
+
+static const double euler_gamma = 0.5772156649015329;
+
+typedef struct {
+    const strain_data *strain;
+    const emribank_noise *noise;
+    conditioned_data *data;
+    double least_psd, log_level;
+} conditioner;
+
+size_t conditioned_bytes(const conditioned_data *data) {
+    return (1 + 2 * data->spectrum.streams) * (data->spectrum.count + CORRELATE_SPARE) *
+           sizeof(double);
+}
+
+emribank_status conditioned_allocate(conditioned_data *data, emribank_error *error) {
+    band_spectrum *band = &data->spectrum;
+    size_t stride = band->count + CORRELATE_SPARE;
+    band->weight = calloc(1, conditioned_bytes(data));
+    if (!band->weight)
+        return FAIL_NO_MEMORY(error);
+    for (size_t s = 0; s < band->streams; s++) {
+        band->re[s] = band->weight + (1 + 2 * s) * stride;
+        band->im[s] = band->re[s] + stride;
+    }
+    return EMRIBANK_OK;
+}
+
+void conditioned_free(conditioned_data *data) {
+    free(data->spectrum.weight);
+    *data = (conditioned_data){0};
+}
+
+/* The band's bins, with a margin for the modulation's sidebands. */
+static void choose_bins(const conditioner *c) {
+    const condition_options *options = &c->data->options;
+    double df = 1 / c->data->length_s, margin = 2e-4 * options->f_high_hz + 8 / EMRIBANK_YEAR_S;
+    size_t nyquist = (c->strain->count - 1) / 2;
+    double first = fmax(1, floor((options->f_low_hz - margin) / df));
+    double last = fmin((double)nyquist, ceil((options->f_high_hz + margin) / df));
+    c->data->spectrum = (band_spectrum){.df = df,
+                                        .first = (size_t)first,
+                                        .count = (size_t)fmax(0, last - first + 1),
+                                        .streams = options->has_sky ? 2 : 1};
+}
+
+static void weigh_bins(conditioner *c) {
+    const band_spectrum *band = &c->data->spectrum;
+    const condition_options *options = &c->data->options;
+    double factor = options->has_sky ? emribank_noise_channel_factor(c->noise) : 1;
+    c->least_psd = INFINITY;
+    for (size_t i = 0; i < band->count; i++) {
+        double f = (double)(band->first + i) * band->df;
+        f = fmin(fmax(f, options->f_low_hz), options->f_high_hz);
+        emribank_noise_psd(c->noise, 1, &f, &band->weight[i]);
+        band->weight[i] *= factor;
+        c->least_psd = fmin(c->least_psd, band->weight[i]);
+    }
+    for (size_t i = 0; i < band->count; i++)
+        band->weight[i] = c->least_psd / band->weight[i];
+}
+
+static void copy_tapered(const conditioner *c, size_t channel, double *to) {
+    size_t count = c->strain->count;
+    double width =
+        fmin(taper_periods / c->data->options.f_low_hz / c->strain->delta_t_s, (double)count / 16);
+    for (size_t k = 0; k < count; k++) {
+        double inside = (fmin((double)k, (double)(count - 1 - k)) + 0.5) / width;
+        to[k] = c->strain->channel[channel][k] * (inside < 1 ? erfc(4 - 8 * inside) / 2 : 1);
+    }
+}
+
+/* Leaves the channel over its noise in the band's bins of `fft`, scaled so that noise that follows
+ * the curve has a mean square of twice the weight. */
+static emribank_status whiten(conditioner *c, size_t channel, real_fft *fft,
+                              emribank_error *error) {
+    const band_spectrum *band = &c->data->spectrum;
+    TRY(real_fft_init(fft, c->strain->count, error));
+    copy_tapered(c, channel, fft->values);
+    TRY(real_fft_forward(fft, error));
+    double scale = c->strain->delta_t_s * sqrt(4 * band->df / c->least_psd);
+    for (size_t i = 0; i < band->count; i++) {
+        double *bin = &fft->values[2 * (band->first + i)];
+        bin[0] *= scale * band->weight[i];
+        bin[1] *= scale * band->weight[i];
+        c->log_level += log((bin[0] * bin[0] + bin[1] * bin[1]) / (2 * band->weight[i]));
+    }
+    return EMRIBANK_OK;
+}
+
+static void keep_band(const real_fft *fft, double scale, const band_spectrum *band, size_t stream) {
+    for (size_t i = 0; i < band->count; i++) {
+        band->re[stream][i] = scale * fft->values[2 * (band->first + i)];
+        band->im[stream][i] = scale * fft->values[2 * (band->first + i) + 1];
+    }
+}
+
+/* A periodic series between its samples. */
+static double resample(const real_fft *series, double position) {
+    static const double denominator[RESAMPLE_POINTS] = {-5040, 720, -240, 144,
+                                                        -144,  240, -720, 5040};
+    double count = (double)series->count, first = floor(position) - 3, x = position - first;
+    double after[RESAMPLE_POINTS], before = 1, sum = 0;
+    after[RESAMPLE_POINTS - 1] = 1;
+    for (int j = RESAMPLE_POINTS - 1; j > 0; j--)
+        after[j - 1] = after[j] * (x - j);
+    size_t k = (size_t)(first - count * floor(first / count));
+    for (int j = 0; j < RESAMPLE_POINTS; j++, k++) {
+        k = k < series->count ? k : 0;
+        sum += series->values[k] * before * after[j] / denominator[j];
+        before *= x - j;
+    }
+    return sum;
+}
+
+static void add_demodulated(const conditioned_data *data, size_t channel, const real_fft *series,
+                            const real_fft streams[MAX_STREAMS]) {
+    sky_frame sky = sky_frame_at(data->options.sky_theta, data->options.sky_phi, 0);
+    double step = data->length_s / (double)series->count, lead = 0;
+    for (size_t k = 0; k < series->count; k++) {
+        double at_sun = data->start_s + (double)k * step;
+        lead = detector_lead_s(&sky, at_sun - lead);
+        antenna_pattern pattern = detector_pattern(&sky, at_sun - lead);
+        double value = resample(series, (double)k - lead / step);
+        streams[0].values[k] += pattern.plus[channel] * value;
+        streams[1].values[k] += pattern.cross[channel] * value;
+    }
+}
+
+static emribank_status demodulate_channel(conditioner *c, size_t channel,
+                                          const real_fft streams[MAX_STREAMS],
+                                          emribank_error *error) {
+    const band_spectrum *band = &c->data->spectrum;
+    real_fft whitened, series = {0};
+    emribank_status status = whiten(c, channel, &whitened, error);
+    if (status == EMRIBANK_OK)
+        status = real_fft_init(&series, streams->count, error);
+    if (status == EMRIBANK_OK) {
+        for (size_t i = 2 * band->first; i < 2 * (band->first + band->count); i++)
+            series.values[i] = whitened.values[i];
+        status = real_fft_backward(&series, error);
+    }
+    if (status == EMRIBANK_OK)
+        add_demodulated(c->data, channel, &series, streams);
+    real_fft_free(&whitened);
+    real_fft_free(&series);
+    return status;
+}
+
+static emribank_status fill_two_streams(conditioner *c, real_fft streams[MAX_STREAMS],
+                                        emribank_error *error) {
+    const band_spectrum *band = &c->data->spectrum;
+    size_t count = smooth_length(SAMPLES_PER_PERIOD * (band->first + band->count));
+    for (size_t s = 0; s < MAX_STREAMS; s++)
+        TRY(real_fft_init(&streams[s], count, error));
+    for (size_t channel = 0; channel < c->data->channels; channel++)
+        TRY(demodulate_channel(c, channel, streams, error));
+    for (size_t s = 0; s < MAX_STREAMS; s++) {
+        TRY(real_fft_forward(&streams[s], error));
+        keep_band(&streams[s], 1 / (double)count, band, s);
+    }
+    return EMRIBANK_OK;
+}
+
+static emribank_status fill_one_stream(conditioner *c, real_fft *fft, emribank_error *error) {
+    TRY(whiten(c, 0, fft, error));
+    keep_band(fft, 1, &c->data->spectrum, 0);
+    return EMRIBANK_OK;
+}
+
+/* The filter works in single precision, whatever the units of the data. */
+static emribank_status normalize(conditioned_data *data, emribank_error *error) {
+    const band_spectrum *band = &data->spectrum;
+    double sum = 0;
+    for (size_t s = 0; s < band->streams; s++)
+        for (size_t i = 0; i < band->count; i++)
+            sum += band->re[s][i] * band->re[s][i] + band->im[s][i] * band->im[s][i];
+    if (!isfinite(sum))
+        return FAIL(error, EMRIBANK_INVALID, "the data's values are too large to be strain");
+    data->unit = sum > 0 ? sqrt(sum) : 1;
+    for (size_t s = 0; s < band->streams; s++)
+        for (size_t i = 0; i < band->count; i++) {
+            band->re[s][i] /= data->unit;
+            band->im[s][i] /= data->unit;
+        }
+    return EMRIBANK_OK;
+}
+
+emribank_status condition_data(const strain_data *strain, const emribank_noise *noise,
+                               const condition_options *options, conditioned_data *data,
+                               emribank_error *error) {
+    *data = (conditioned_data){.options = *options,
+                               .channels = options->has_sky ? strain->channels : 1,
+                               .start_s = strain->start_s,
+                               .length_s = (double)strain->count * strain->delta_t_s};
+    conditioner c = {.strain = strain, .noise = noise, .data = data};
+    choose_bins(&c);
+    TRY(conditioned_allocate(data, error));
+    weigh_bins(&c);
+    real_fft work[MAX_STREAMS] = {0};
+    emribank_status status =
+        options->has_sky ? fill_two_streams(&c, work, error) : fill_one_stream(&c, work, error);
+    for (size_t s = 0; s < MAX_STREAMS; s++)
+        real_fft_free(&work[s]);
+    TRY(status);
+    /* The geometric mean of exponential deviates is exp(-gamma) times their mean. */
+    data->level = exp(c.log_level / (double)(data->channels * data->spectrum.count) + euler_gamma);
+    return normalize(data, error);
+}

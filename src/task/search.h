@@ -1,0 +1,34 @@
+/* Searching data with every template of a bank. */
+#ifndef TASK_SEARCH_H
+#define TASK_SEARCH_H
+
+#include "parallel/run.h"
+#include "task/strain.h"
+
+enum { MAX_CANDIDATES = 1000 };
+
+typedef struct {
+    const char *bank;
+    strain_source data;
+    bool noise_is_given; /* if not, a curve that the data record replaces `noise` */
+    noise_spec noise;
+    bool has_sky, keep_flagged;
+    double sky_theta, sky_phi;
+} search_options;
+
+typedef struct {
+    uint64_t row;
+    double snr, end_time_s, parameters[4];
+} candidate;
+
+/* The loudest first. */
+typedef struct {
+    size_t count, most;
+    candidate loudest[MAX_CANDIDATES];
+} candidate_list;
+
+/* Collective. Fills every rank's list with up to its `most` rows. */
+emribank_status search_run(run_state *run, const search_options *options,
+                           candidate_list *candidates, emribank_error *error);
+
+#endif
