@@ -4,6 +4,7 @@
 #include "store/writer.h"
 #include "task/inject.h"
 #include <math.h>
+#include <stdio.h>
 
 typedef struct {
     placed_source source;

@@ -2,6 +2,7 @@
  * then shares out the templates. */
 #include "task/search.h"
 
+#include "job/value.h"
 #include "parallel/loop.h"
 #include "store/noise_attributes.h"
 #include "task/matched_filter.h"

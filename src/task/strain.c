@@ -1,6 +1,7 @@
 #include "task/strain.h"
 
 #include "job/tables.h"
+#include "numeric/error.h"
 #include "store/foreign.h"
 #include "store/noise_attributes.h"
 #include "store/reader.h"
