@@ -6,12 +6,12 @@
 #include "teukolsky/table.h"
 
 typedef struct {
-    const flux_options *options;
-    unsigned wanted;                          /* a bit for each of the table's quantities */
     vec ring, end, offset, scale;             /* each lane's grid_axis */
     vec series[GRID_QUANTITIES][GRID_SPEEDS]; /* in v, at each lane's spin */
     size_t terms[GRID_QUANTITIES];            /* of the longest lane; the others end in zeros */
     table_slice slices[LANES];
+    const flux_options *options;
+    unsigned wanted; /* a bit for each of the table's quantities */
 } teukolsky_state;
 
 enum { TEUKOLSKY_BLOCK = 24 };

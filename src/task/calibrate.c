@@ -128,8 +128,10 @@ static emribank_status search(fit_problem *p, fit_point *best) {
     for (int start = 0; start < STARTS; start++) {
         fit_point point = {.count = best->count};
         /* Each coefficient changes rho by up to a tenth at v = 0.55. */
-        for (size_t k = 0; start > 0 && k < point.count; k++)
-            point.x[k] = 0.1 * (2 * erand48(seed) - 1) / pow(0.55, form[k / 2].v_power);
+        for (size_t k = 0; start > 0 && k < point.count; k++) {
+            int v_power = form[k / 2].v_power;
+            point.x[k] = 0.1 * (2 * erand48(seed) - 1) / pow(0.55, v_power);
+        }
         TRY(descend(p, SEARCH_STEPS, &point));
         if (point.rms < best->rms * (1 - 1e-6))
             *best = point;

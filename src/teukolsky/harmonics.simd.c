@@ -25,6 +25,7 @@ static double band(const eigenproblem *p, int k, int j) {
 
 static void start(eigenproblem *p) {
     size_t bytes = (size_t)(p->n + 2 * PAD) * sizeof(vec);
+    memset(p->diagonal, 0, bytes);
     memset(p->near, 0, bytes);
     memset(p->far, 0, bytes);
     memset(p->eigenvector, 0, bytes);

@@ -15,9 +15,9 @@ static const double negligible = 1e-17;
 
 /* The equation, in x = r - r_plus: P = weight Delta' + 2 i sign K, Q = i rho omega r - lambda. */
 typedef struct {
+    vec lambda;
     double r_plus, gap, omega, k_plus;
     double weight, sign, rho;
-    vec lambda;
     double stiffness; /* no less than any |Q| near the hole */
 } equation;
 

@@ -68,6 +68,7 @@ def series_of(path):
     return np.array([np.pad(row, (0, 48 - len(row))) for row in leading if abs(row).max() > 1e-6])
 
 
+@pytest.mark.unsanitized
 def test_table_recomputes_the_built_in_one(emribank):
     result = emribank("teukolsky", "table", "-o", "table.inc", ranks=2, timeout=1200)
     assert result.stderr.count("wrote") == 1
