@@ -1,0 +1,64 @@
+/* Trial signals, indexed, with the nearest of the templates that are already settled.
+ *
+ * Losses here are in units of that at the minimal match, so a signal is covered at 1 or less. */
+#ifndef TASK_COVER_CROWD_H
+#define TASK_COVER_CROWD_H
+
+#include "task/cover/sample.h"
+#include "task/cover/tree.h"
+
+/* A signal above this loss always gets a template. At a minimal match of 0.97 it is 0.955. */
+#define HOLE_LOSS 1.5F
+
+typedef struct {
+    float loss; /* infinite if no template is near */
+    uint32_t member;
+} nearest_template;
+
+/* A signal as one template sees it. */
+typedef struct {
+    float at[CHART_AXES];
+    uint32_t signal;
+} crowd_link;
+
+typedef struct {
+    crowd_link *links;
+    size_t count, capacity;
+} link_list;
+
+/* Start one from {0}, with `space` and sample.set. */
+typedef struct {
+    const cover_space *space;
+    cell_sample sample;
+    size_t guides;
+    template_tree tree;
+    nearest_template *nearest;
+    link_list scratch;
+} signal_crowd;
+
+/* Draws fresh signals, none of which has a template yet: first guides, which templates may be
+ * fitted to, and then witnesses, which tell how well that serves other signals. */
+emribank_status crowd_draw(signal_crowd *crowd, const cover_cell *cell, uint64_t seed,
+                           size_t guides, size_t witnesses, emribank_error *error);
+void crowd_free(signal_crowd *crowd);
+
+/* Makes the chart of a template, and appends the signals whose loss is within `reach`. */
+emribank_status crowd_gather(const signal_crowd *crowd, const template_set *set, size_t index,
+                             double reach, chart *map, link_list *list, emribank_error *error);
+
+/* Offers the signals the members of a set from `first` on. */
+emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, size_t first,
+                             emribank_error *error);
+
+/* The loss of a link when its template has moved by `offset`. */
+static inline float link_loss(const crowd_link *link, const float offset[CHART_AXES]) {
+    float r0 = link->at[0] - offset[0], r1 = link->at[1] - offset[1];
+    float r2 = link->at[2] - offset[2], r3 = link->at[3] - offset[3];
+    return (r0 * r0 + r1 * r1) + (r2 * r2 + r3 * r3) +
+           (__builtin_fabsf(link->at[4] - offset[4]) + __builtin_fabsf(link->at[5] - offset[5]));
+}
+_Static_assert(PHASE_AXES == 4 && CHART_AXES == 6, "link_loss names each axis");
+
+#define NO_OFFSET ((const float[CHART_AXES]){0})
+
+#endif
