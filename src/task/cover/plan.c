@@ -137,7 +137,7 @@ static emribank_status add_slabs(planner *work, cover_cell cell, size_t slabs,
                                  emribank_error *error) {
     space_survey *survey = &work->survey;
     if (slabs * POINTS_PER_SLAB > FIRST_POINTS)
-        TRY(survey_run(survey, work->space, &cell.box, slabs * POINTS_PER_SLAB, error));
+        TRY(space_survey_run(survey, work->space, &cell.box, slabs * POINTS_PER_SLAB, error));
     for (size_t p = 0; p < survey->count; p++)
         survey->points[p].traits[0] = cell_level(&cell, survey->points[p].traits);
     qsort(survey->points, survey->count, sizeof *survey->points, by_level);
@@ -174,7 +174,7 @@ static emribank_status plan_box(planner *work, const unit_box *box, emribank_err
     unit_box halves[2] = {*box, *box};
     halves[0].high.x[k] = halves[1].low.x[k] = (box->low.x[k] + box->high.x[k]) / 2;
     for (int half = 0; half < 2; half++) {
-        TRY(survey_run(&work->survey, work->space, &halves[half], FIRST_POINTS, error));
+        TRY(space_survey_run(&work->survey, work->space, &halves[half], FIRST_POINTS, error));
         TRY(plan_box(work, &halves[half], error));
     }
     return EMRIBANK_OK;
@@ -183,12 +183,12 @@ static emribank_status plan_box(planner *work, const unit_box *box, emribank_err
 emribank_status plan_build(cover_plan *plan, const cover_space *space, double cell_templates,
                            emribank_error *error) {
     planner work = {.plan = plan, .space = space, .cell_templates = cell_templates};
-    emribank_status status = survey_run(&work.survey, space, &WHOLE_BOX, FIRST_POINTS, error);
+    emribank_status status = space_survey_run(&work.survey, space, &WHOLE_BOX, FIRST_POINTS, error);
     if (status == EMRIBANK_OK) {
         work.pivot = longest_axis(&work.survey);
         status = plan_box(&work, &WHOLE_BOX, error);
     }
-    survey_free(&work.survey);
+    space_survey_free(&work.survey);
     return status;
 }
 

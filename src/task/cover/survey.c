@@ -106,8 +106,8 @@ static emribank_status survey_with(space_survey *survey, const cover_space *spac
     return EMRIBANK_OK;
 }
 
-emribank_status survey_run(space_survey *survey, const cover_space *space, const unit_box *box,
-                           size_t count, emribank_error *error) {
+emribank_status space_survey_run(space_survey *survey, const cover_space *space,
+                                 const unit_box *box, size_t count, emribank_error *error) {
     survey->count = 0;
     survey->templates = 0;
     TRY(RESIZE(survey->points, count, error));
@@ -117,7 +117,7 @@ emribank_status survey_run(space_survey *survey, const cover_space *space, const
     return status;
 }
 
-void survey_free(space_survey *survey) {
+void space_survey_free(space_survey *survey) {
     free(survey->points);
     *survey = (space_survey){0};
 }
@@ -128,9 +128,9 @@ emribank_status expected_templates(const cover_request *request, double *templat
     space_survey survey = {0};
     emribank_status status = space_open(&space, request, error);
     if (status == EMRIBANK_OK)
-        status = survey_run(&survey, &space, &WHOLE_BOX, ESTIMATE_POINTS, error);
+        status = space_survey_run(&survey, &space, &WHOLE_BOX, ESTIMATE_POINTS, error);
     *templates = survey.count ? fmax(survey.templates, 1) : 0;
-    survey_free(&survey);
+    space_survey_free(&survey);
     space_close(&space);
     return status;
 }

@@ -33,9 +33,9 @@ typedef struct {
     double templates;
 } space_survey;
 
-emribank_status survey_run(space_survey *survey, const cover_space *space, const unit_box *box,
-                           size_t count, emribank_error *error);
-void survey_free(space_survey *survey);
+emribank_status space_survey_run(space_survey *survey, const cover_space *space,
+                                 const unit_box *box, size_t count, emribank_error *error);
+void space_survey_free(space_survey *survey);
 
 /* The expected size of a cover, in some milliseconds; 0 if no point has an inspiral. */
 emribank_status expected_templates(const cover_request *request, double *templates,
