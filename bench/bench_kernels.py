@@ -16,6 +16,7 @@ from pathlib import Path
 
 LANES = 4
 ROWS_PER_M1 = 1000
+SMALL_M1_COUNT = 8
 PRODUCT = re.compile(r"v(mul|fn?m(add|sub)\d+)pd")
 OTHER = re.compile(r"v(add|sub|div|sqrt)pd")
 ENVIRONMENT = {**os.environ, "EMRIBANK_SIMD": "avx2"}
@@ -50,6 +51,7 @@ def count(program: Path, folder: Path, model: str, m1_count: int) -> Counter[tup
     """Executed products and other arithmetic, by function."""
     log = folder / "callgrind.out"
     options = ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--compress-strings=no"]
+    options.append("--toggle-collect=emribank_generate")
     run("valgrind", "--tool=callgrind", f"--callgrind-out-file={log}", *options,
         *generate(program, folder, model, m1_count))
     code, ours = disassemble(program), False
@@ -78,13 +80,12 @@ def seconds(program: Path, folder: Path, model: str, m1_count: int) -> Counter[s
 
 def report(build: Path, folder: Path, model: str, large: int, peak: float) -> None:
     program = build / "emribank"
-    # The difference of two sizes leaves out the work of choosing the series' length.
-    work = count(program, folder, model, 24) - count(program, folder, model, 12)
+    work = count(program, folder, model, SMALL_M1_COUNT)
     spent = seconds(program, folder, model, large)
     print(f"\n{model}, for each template:")
     print(f"{'function':28}{'products':>10}{'other':>8}{'ns':>8}{'of time':>9}{'of peak':>9}")
     for function, total in spent.most_common(10):
-        products, other = (work[function, kind] * LANES / (12 * ROWS_PER_M1)
+        products, other = (work[function, kind] * LANES / (SMALL_M1_COUNT * ROWS_PER_M1)
                            for kind in ("product", "other"))
         ns = total / (large * ROWS_PER_M1)
         counted = f"{products:10.0f}{other:8.0f}" if products else " " * 18
