@@ -21,7 +21,7 @@ EMRIBANK_API emribank_status emribank_noise_new(const char *name, emribank_noise
                                                 emribank_error *error);
 
 /* A curve through two or more points, straight between them in log-log axes. Frequencies must rise,
- * and every number be positive and finite. The arrays are copied; `name` is for messages. */
+ * and every number lie from 1e-200 to 1e200. The arrays are copied; `name` is for messages. */
 EMRIBANK_API emribank_status emribank_noise_from_table(const char *name, size_t count,
                                                        const double *f_hz, const double *psd,
                                                        emribank_noise **noise,

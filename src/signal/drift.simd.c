@@ -1,7 +1,7 @@
 /* Every search here stops lane by lane, so a row's bits do not depend on its neighbours. */
 #include "signal/drift.h"
 
-#include "numeric/vector.h"
+#include "numeric/exp_series.h"
 
 enum { MAX_STEPS = 60, CROSSING_CELLS = 12 };
 
@@ -127,7 +127,7 @@ INLINE vec polynomials_next(polynomials *p, size_t parity) {
     return t_k;
 }
 
-static terms_at evaluate(const track *t, vec s) {
+INLINE terms_at evaluate(const track *t, vec s) {
     polynomials p = polynomials_at(t, s);
     terms_at sum[2] = {{{0}, {0}, {0}}, {{0}, {0}, {0}}};
     for (size_t k = 0; k < t->terms; k += 2) {
@@ -176,8 +176,9 @@ static instant at_time(const track *t, vec time, vec guess) {
         vec miss = time - at.time, step = miss / vec_max(at.rate, vec_set(1e-200));
         vec_mask is_open = (vec_abs(step) > last_step) & (high - low > last_step);
         if (!vec_any(is_open) || n == MAX_STEPS) {
-            vec end = clamp(s + step, low, high);
-            vec omega = 2 * M_PI * t->f_lower * vec_exp(0.5 * (s + end));
+            vec end = clamp(s + step, low, high), middle = 0.5 * (s + end), omega;
+            vec_exp_series(1, ROUGH_EXP, &middle, &omega);
+            omega *= 2 * M_PI * t->f_lower;
             return (instant){end, at.phase + omega * miss, omega};
         }
         low = vec_select(is_open & (miss > 0), s, low);

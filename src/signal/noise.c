@@ -4,6 +4,7 @@
 #include "numeric/error.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -111,6 +112,11 @@ emribank_status emribank_noise_new(const char *name, emribank_noise **noise,
     return EMRIBANK_OK;
 }
 
+/* Within this range no integral overflows. */
+static bool is_in_range(double x) {
+    return x >= 1e-200 && x <= 1e200;
+}
+
 static emribank_status check_table(const char *name, size_t count, const double *f_hz,
                                    const double *psd, emribank_error *error) {
     if (count < 2 || count > UINT32_MAX)
@@ -119,15 +125,15 @@ static emribank_status check_table(const char *name, size_t count, const double 
                     "whole band",
                     name, count);
     for (size_t i = 0; i < count; i++) {
-        if (!(f_hz[i] > 0 && isfinite(f_hz[i])))
+        if (!is_in_range(f_hz[i]))
             return FAIL(error, EMRIBANK_INVALID,
-                        "noise %s: the frequency of point %zu is %g Hz, and must be positive and "
-                        "finite: remove that point",
+                        "noise %s: the frequency of point %zu is %g Hz, and must be positive, "
+                        "from 1e-200 to 1e200: remove that point",
                         name, i + 1, f_hz[i]);
-        if (!(psd[i] > 0 && isfinite(psd[i])))
+        if (!is_in_range(psd[i]))
             return FAIL(error, EMRIBANK_INVALID,
-                        "noise %s: the density at %g Hz (point %zu) is %g, and must be positive "
-                        "and finite: correct or remove that point",
+                        "noise %s: the density at %g Hz (point %zu) is %g, and must be positive, "
+                        "from 1e-200 to 1e200: correct or remove that point",
                         name, f_hz[i], i + 1, psd[i]);
         if (i > 0 && !(log(f_hz[i] / f_hz[i - 1]) > 1e-13))
             return FAIL(error, EMRIBANK_INVALID,

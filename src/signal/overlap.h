@@ -41,7 +41,7 @@ typedef struct {
                    overlap_panel *panel);
     /* The power of one chirp over the noise on such a panel. */
     double (*power)(const emribank_noise *noise, const chirp *mode, double u_low, double u_high);
-    /* |z| at up to MAX_SCAN_POINTS equally spaced shifts. */
+    /* |z| at up to MAX_SCAN_POINTS equally spaced shifts, from one panel or more. */
     void (*scan)(const overlap_panel *panels, size_t count, double first_s, double step_s,
                  size_t points, double *magnitude);
     complex_jet (*jet)(const overlap_panel *panels, size_t count, double shift_s);

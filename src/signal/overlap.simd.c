@@ -1,14 +1,10 @@
 /* The loops of the match, with the nodes of a panel in the vector lanes. */
 #include "signal/overlap.h"
 
-#include "numeric/vector.h"
+#include "numeric/exp_series.h"
 
 /* Vectors in a panel, and those that one pass over a series keeps in registers. */
 enum { VECTORS = GAUSS_NODES / LANES, ABREAST = 2 };
-
-#define EACH(v, count) \
-    UNROLL             \
-    for (size_t v = 0; (v) < (count); (v)++)
 
 typedef struct {
     vec real, imaginary;
@@ -19,23 +15,22 @@ INLINE complex_vec times(complex_vec a, complex_vec b) {
                          a.real * b.imaginary + a.imaginary * b.real};
 }
 
-/* exp(i angle) to 2e-9, by Taylor series of half the angle within a quarter turn. */
-INLINE complex_vec rotation(vec angle) {
-    static const double sine[] = {
-        1.0 / 6227020800, -1.0 / 39916800, 1.0 / 362880, -1.0 / 5040, 1.0 / 120, -1.0 / 6, 1};
-    static const double cosine[] = {
-        -1.0 / 87178291200, 1.0 / 479001600, -1.0 / 3628800, 1.0 / 40320,
-        -1.0 / 720,         1.0 / 24,        -1.0 / 2};
-    vec turns = angle * (0.5 / M_PI);
-    vec half = M_PI * (turns - vec_round(turns)), square = half * half;
-    vec s = vec_set(sine[0]), c = vec_set(cosine[0]);
-    EACH(k, 6) {
-        s = s * square + sine[k + 1];
-        c = c * square + cosine[k + 1];
+enum { GROUP = (int)VECTORS < (int)MAX_ABREAST ? VECTORS : MAX_ABREAST };
+
+/* exp(2 pi i turns) at each node of a panel. */
+INLINE void rotations(const vec *turns, complex_vec *result) {
+    for (size_t first = 0; first < VECTORS; first += GROUP) {
+        vec sine[GROUP], cosine[GROUP];
+        vec_sincos_turns(GROUP, turns + first, sine, cosine);
+        UNROLL
+        for (size_t v = 0; v < GROUP; v++)
+            result[first + v] = (complex_vec){cosine[v], sine[v]};
     }
-    s *= half;
-    c = c * square + 1;
-    return (complex_vec){1 - (s + s) * s, (s + s) * c};
+}
+
+INLINE void exponentials(int terms, const vec *x, vec *result) {
+    for (size_t first = 0; first < VECTORS; first += GROUP)
+        vec_exp_series(GROUP, terms, x + first, result + first);
 }
 
 typedef struct {
@@ -47,17 +42,21 @@ INLINE void evaluate(const chirp *mode, const vec *u, bool with_phase, chirp_val
     for (size_t first = 0; first < VECTORS; first += ABREAST) {
         vec two_x[ABREAST], t_k[ABREAST], t_below[ABREAST];
         vec time[ABREAST], phase[ABREAST], rate[ABREAST], amplitude[ABREAST];
-        EACH(v, ABREAST) {
+        UNROLL
+        for (size_t v = 0; v < ABREAST; v++) {
             t_below[v] = (u[first + v] - mode->u_middle) * mode->x_per_u;
             two_x[v] = 2 * t_below[v];
             t_k[v] = vec_set(1);
             time[v] = phase[v] = rate[v] = amplitude[v] = vec_set(0);
         }
         const chirp_term *term = mode->series;
-        EACH(pass, 2) {
+        UNROLL
+        for (size_t pass = 0; pass < 2; pass++) {
             const chirp_term *end = mode->series + (pass ? mode->terms : mode->amplitude_terms);
-            _Pragma("GCC unroll 2") for (; term < end; term++) {
-                EACH(v, ABREAST) {
+#pragma GCC unroll 2
+            for (; term < end; term++) {
+                UNROLL
+                for (size_t v = 0; v < ABREAST; v++) {
                     if (with_phase) {
                         time[v] += term->time * t_k[v];
                         phase[v] += term->phase * t_k[v];
@@ -71,7 +70,8 @@ INLINE void evaluate(const chirp *mode, const vec *u, bool with_phase, chirp_val
                 }
             }
         }
-        EACH(v, ABREAST) {
+        UNROLL
+        for (size_t v = 0; v < ABREAST; v++) {
             values->time[first + v] = time[v];
             values->phase[first + v] = phase[v];
             values->rate[first + v] = rate[v];
@@ -86,12 +86,12 @@ INLINE void place_nodes(const emribank_noise *noise, double u_low, double u_high
     for (size_t v = 0; v < VECTORS; v++) {
         u[v] = (u_low + half) + half * vec_load(gauss_node + v * LANES);
         vec ln_psd = u[v];
-        EACH(lane, LANES)
-        ln_psd[lane] = noise_ln_psd(noise, u[v][lane]);
+        UNROLL
+        for (size_t lane = 0; lane < LANES; lane++)
+            ln_psd[lane] = noise_ln_psd(noise, u[v][lane]);
         inverse_psd[v] = -ln_psd;
     }
-    for (size_t v = 0; v < VECTORS; v++)
-        inverse_psd[v] = vec_exp(inverse_psd[v]);
+    exponentials(ROUGH_EXP, inverse_psd, inverse_psd);
 }
 
 /* The rate vanishes at the ISCO, where its series may dip below zero. */
@@ -104,8 +104,9 @@ static double power(const emribank_noise *noise, const chirp *mode, double u_low
     chirp_values values;
     place_nodes(noise, u_low, u_high, u, inverse_psd);
     evaluate(mode, u, false, &values);
-    EACH(v, VECTORS)
-    sum += vec_load(gauss_weight + v * LANES) * inverse_psd[v] * power_density(&values, v);
+    UNROLL
+    for (size_t v = 0; v < VECTORS; v++)
+        sum += vec_load(gauss_weight + v * LANES) * inverse_psd[v] * power_density(&values, v);
     return 0.5 * (u_high - u_low) * vec_sum(sum);
 }
 
@@ -114,14 +115,22 @@ static void sample(const chirp_pair *pair, double u_low, double u_high, double s
     vec u[VECTORS], inverse_psd[VECTORS], f[VECTORS];
     chirp_values a, b;
     place_nodes(pair->noise, u_low, u_high, u, inverse_psd);
-    for (size_t v = 0; v < VECTORS; v++)
-        f[v] = vec_exp(u[v]);
+    exponentials(FINE_EXP, u, f);
     evaluate(pair->a, u, true, &a);
     evaluate(pair->b, u, true, &b);
 
+    vec turns[VECTORS];
+    complex_vec turn[VECTORS];
+    UNROLL
+    for (size_t v = 0; v < VECTORS; v++)
+        turns[v] =
+            f[v] * (a.time[v] - b.time[v] - shift_s) - (a.phase[v] - b.phase[v]) * (0.5 / M_PI);
+    rotations(turns, turn);
+
     vec power_a = vec_set(0), power_b = power_a, moment[3] = {power_a, power_a, power_a};
     vec delay_low = vec_set(INFINITY), delay_high = -delay_low;
-    EACH(v, VECTORS) {
+    UNROLL
+    for (size_t v = 0; v < VECTORS; v++) {
         vec du = 0.5 * (u_high - u_low) * vec_load(gauss_weight + v * LANES);
         vec density_a = power_density(&a, v), density_b = power_density(&b, v);
         power_a += du * inverse_psd[v] * density_a;
@@ -134,11 +143,9 @@ static void sample(const chirp_pair *pair, double u_low, double u_high, double s
         vec delay = a.time[v] - b.time[v];
         delay_low = vec_min(delay_low, delay);
         delay_high = vec_max(delay_high, delay);
-        complex_vec turn =
-            rotation(2 * M_PI * f[v] * (delay - shift_s) - (a.phase[v] - b.phase[v]));
         vec_store(panel->omega + v * LANES, omega);
-        vec_store(panel->real + v * LANES, weight * turn.real);
-        vec_store(panel->imaginary + v * LANES, weight * turn.imaginary);
+        vec_store(panel->real + v * LANES, weight * turn[v].real);
+        vec_store(panel->imaginary + v * LANES, weight * turn[v].imaginary);
         vec_store(panel->density + v * LANES, density * u_per_omega);
         vec_store(panel->curvature + v * LANES, (a.rate[v] - b.rate[v]) * u_per_omega);
     }
@@ -146,10 +153,12 @@ static void sample(const chirp_pair *pair, double u_low, double u_high, double s
     panel->u_high = u_high;
     panel->power_a = vec_sum(power_a);
     panel->power_b = vec_sum(power_b);
-    EACH(k, 3)
-    panel->moment[k] = vec_sum(moment[k]);
+    UNROLL
+    for (size_t k = 0; k < 3; k++)
+        panel->moment[k] = vec_sum(moment[k]);
     double low = delay_low[0], high = delay_high[0];
-    EACH(lane, LANES) {
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++) {
         low = delay_low[lane] < low ? delay_low[lane] : low;
         high = delay_high[lane] > high ? delay_high[lane] : high;
     }
@@ -158,31 +167,42 @@ static void sample(const chirp_pair *pair, double u_low, double u_high, double s
     panel->delay_high = high + 0.02 * (high - low);
 }
 
-INLINE complex_vec shifted(const overlap_panel *panel, size_t v, double shift_s) {
-    complex_vec g = {vec_load(panel->real + v * LANES), vec_load(panel->imaginary + v * LANES)};
-    return times(g, rotation(-shift_s * vec_load(panel->omega + v * LANES)));
+/* exp(-i omega shift) */
+INLINE void shift_factors(const overlap_panel *panel, double shift_s, complex_vec *factor) {
+    vec turns[VECTORS];
+    UNROLL
+    for (size_t v = 0; v < VECTORS; v++)
+        turns[v] = (-0.5 / M_PI * shift_s) * vec_load(panel->omega + v * LANES);
+    rotations(turns, factor);
+}
+
+INLINE void shifted(const overlap_panel *panel, double shift_s, complex_vec *g) {
+    shift_factors(panel, shift_s, g);
+    UNROLL
+    for (size_t v = 0; v < VECTORS; v++)
+        g[v] = times(g[v], (complex_vec){vec_load(panel->real + v * LANES),
+                                         vec_load(panel->imaginary + v * LANES)});
 }
 
 static void scan(const overlap_panel *panels, size_t count, double first_s, double step_s,
                  size_t points, double *magnitude) {
     complex_vec sum[MAX_SCAN_POINTS];
-    memset(sum, 0, points * sizeof *sum);
-    for (const overlap_panel *panel = panels; panel < panels + count; panel++) {
+    const overlap_panel *panel = panels;
+    do {
         complex_vec g[VECTORS], step[VECTORS];
-        EACH(v, VECTORS) {
-            g[v] = shifted(panel, v, first_s);
-            step[v] = rotation(-step_s * vec_load(panel->omega + v * LANES));
-        }
+        shifted(panel, first_s, g);
+        shift_factors(panel, step_s, step);
         for (size_t i = 0; i < points; i++) {
-            complex_vec z = sum[i];
-            EACH(v, VECTORS) {
+            complex_vec z = panel == panels ? (complex_vec){{0}, {0}} : sum[i];
+            UNROLL
+            for (size_t v = 0; v < VECTORS; v++) {
                 z.real += g[v].real;
                 z.imaginary += g[v].imaginary;
                 g[v] = times(g[v], step[v]);
             }
             sum[i] = z;
         }
-    }
+    } while (++panel < panels + count);
     for (size_t i = 0; i < points; i++) {
         double real = vec_sum(sum[i].real), imaginary = vec_sum(sum[i].imaginary);
         magnitude[i] = sqrt(real * real + imaginary * imaginary);
@@ -192,10 +212,14 @@ static void scan(const overlap_panel *panels, size_t count, double first_s, doub
 static complex_jet jet(const overlap_panel *panels, size_t count, double shift_s) {
     complex_vec sum[3] = {{vec_set(0), vec_set(0)}};
     for (const overlap_panel *panel = panels; panel < panels + count; panel++) {
-        EACH(v, VECTORS) {
+        complex_vec all[VECTORS];
+        shifted(panel, shift_s, all);
+        UNROLL
+        for (size_t v = 0; v < VECTORS; v++) {
             vec omega = vec_load(panel->omega + v * LANES);
-            complex_vec g = shifted(panel, v, shift_s);
-            EACH(k, 3) {
+            complex_vec g = all[v];
+            UNROLL
+            for (size_t k = 0; k < 3; k++) {
                 sum[k].real += g.real;
                 sum[k].imaginary += g.imaginary;
                 g = (complex_vec){omega * g.imaginary, -omega * g.real};
@@ -203,7 +227,8 @@ static complex_jet jet(const overlap_panel *panels, size_t count, double shift_s
         }
     }
     complex_jet z;
-    EACH(k, 3) {
+    UNROLL
+    for (size_t k = 0; k < 3; k++) {
         z.real[k] = vec_sum(sum[k].real);
         z.imaginary[k] = vec_sum(sum[k].imaginary);
     }

@@ -9,7 +9,7 @@
 /* A row climbs these lengths until it meets the tolerance. drift.simd.c needs them even. */
 static const struct {
     size_t terms, amplitude_terms;
-} ladder[] = {{24, 16}, {36, 28}, {56, 48}, {96, 88}, {160, 152}, {256, 256}};
+} ladder[] = {{16, 12}, {28, 22}, {48, 40}, {88, 80}, {160, 152}, {256, 256}};
 enum { RUNGS = sizeof ladder / sizeof ladder[0] };
 
 /* A follower's band starts this much wider than its guide's, and grows by at least as much. */
@@ -187,13 +187,20 @@ emribank_status tracks_generate(track_set *set, emribank_generator *generator,
     return grant_all(set, generator, set->count, false, error);
 }
 
+static size_t rung_of(const emribank_template *row) {
+    size_t rung = 0;
+    while (ladder[rung].terms < row->terms)
+        rung++;
+    return rung;
+}
+
 emribank_status tracks_follow(track_set *set, emribank_generator *generator,
                               const track_set *guides, double f_max_hz, const double *duration_s,
                               emribank_error *error) {
     size_t count = 0;
     for (size_t i = 0; i < set->count; i++) {
         const emribank_template *guide = &guides->rows[i];
-        track_wish wish = {i, 0, guide->f_lower, f_max_hz, duration_s[i]};
+        track_wish wish = {i, rung_of(guide), guide->f_lower, f_max_hz, duration_s[i]};
         if (guide->flags & EMRIBANK_FLAG_NO_INSPIRAL) {
             emribank_binary binary = set->rows[i].binary;
             set->rows[i] = *guide;

@@ -119,7 +119,7 @@ static double brute_match(detector d, const emribank_template *a, const emribank
     return top + 0.25 * (right - left) * offset;
 }
 
-/* Bins enough for eight times the spread of the delay between the two. */
+/* Bins enough for sixteen times the spread of the delay between the two. */
 static size_t bins_needed(const emribank_template *a, const emribank_template *b) {
     double f_low = fmax(a->f_lower, b->f_lower), f_high = fmin(a->f_final, b->f_final);
     double low = INFINITY, high = -INFINITY;
@@ -131,7 +131,7 @@ static size_t bins_needed(const emribank_template *a, const emribank_template *b
         high = fmax(high, t_a - t_b);
     }
     size_t bins = 4096;
-    while ((double)bins < 8 * (high - low) * (f_high - f_low))
+    while ((double)bins < 16 * (high - low) * (f_high - f_low))
         bins *= 2;
     return bins;
 }
@@ -166,10 +166,13 @@ static double log_uniform(gsl_rng *rng, double low, double high) {
 
 /* From near twins to strangers, with bands that differ in a third of the pairs. */
 static void random_pair(gsl_rng *rng, emribank_template **a, emribank_template **b) {
-    static const char *const models[] = {"eob", "seob", "kludge", "eob-uncal"};
-    const char *model = models[gsl_rng_uniform_int(rng, 4)];
+    static const char *const models[] = {"eob", "seob", "teukolsky", "seob-teukolsky"};
+    size_t choice = gsl_rng_uniform_int(rng, 4);
+    const char *model = models[choice];
     emribank_binary first = {log_uniform(rng, 1e5, 1e7), log_uniform(rng, 3, 50),
                              1.8 * gsl_rng_uniform(rng) - 0.9, 0};
+    if (choice >= 2 && gsl_rng_uniform(rng) < 0.5)
+        first.q1 = 1 - log_uniform(rng, 1e-3, 0.1);
     double duration = log_uniform(rng, 3, 700) * DAY_S;
     *a = make(model, first, duration, 0);
     double f_max = 0;
@@ -183,11 +186,12 @@ static void random_pair(gsl_rng *rng, emribank_template **a, emribank_template *
     emribank_binary second = first;
     second.m1 *= 1 + distance * (gsl_rng_uniform(rng) - 0.5);
     second.m2 *= 1 + 4 * distance * (gsl_rng_uniform(rng) - 0.5);
-    second.q1 += distance * (gsl_rng_uniform(rng) - 0.5);
+    second.q1 = fmin(first.q1 + distance * (gsl_rng_uniform(rng) - 0.5), EMRIBANK_MAX_Q1);
     *b = make(model, second,
               gsl_rng_uniform(rng) < 0.33 ? duration * log_uniform(rng, 0.3, 2) : duration, f_max);
 }
 
+/* EMRIBANK_TEST_SCALE multiplies the number of random pairs, for a longer run by hand. */
 static size_t pair_count(size_t usual) {
     const char *factor = getenv("EMRIBANK_TEST_SCALE");
     return factor ? usual * strtoul(factor, NULL, 10) : usual;
