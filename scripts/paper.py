@@ -61,7 +61,12 @@ PAPER_VALUES = [
     ("dephasing", "eob-uncal", "II", 11.5, None),
 ]
 PAPER_SNRS = [("I", TWO_WEEKS, 13), ("I", 9, 64), ("II", TWO_WEEKS, 27), ("II", 4, 85)]
-PAPER_PADE = {("I", "pade3"): 0.05, ("I", "pade4"): 0.03, ("II", "pade3"): 1.06, ("II", "pade4"): 1.33}
+PAPER_PADE = {
+    ("I", "pade3"): 0.05,
+    ("I", "pade4"): 0.03,
+    ("II", "pade3"): 1.06,
+    ("II", "pade4"): 1.33,
+}
 
 
 class Case(NamedTuple):
@@ -95,7 +100,9 @@ class Program:
 
     def table(self, *args: object) -> list[dict[str, str]]:
         command = [str(self.path), *map(str, args)]
-        done = subprocess.run(command, cwd=self.scratch, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=self.scratch, capture_output=True, text=True, check=False
+        )
         if done.returncode != 0:
             sys.exit(f"emribank {args[0]} failed: {done.stderr.strip()}")
         return list(csv.DictReader(io.StringIO(done.stdout)))
@@ -133,7 +140,9 @@ class Program:
 
 def read_scan(file: h5py.File) -> Iterator[tuple[Case, Drift]]:
     names = {mass: name for name, mass in SYSTEMS.items()}
-    rows = [(names[m1], float(q1)) for m1, q1 in zip(file["mass1"][:], file["spin1z"][:], strict=True)]
+    rows = [
+        (names[m1], float(q1)) for m1, q1 in zip(file["mass1"][:], file["spin1z"][:], strict=True)
+    ]
     for model in file.attrs["models"].astype(str).tolist():
         for ell, m in MODES:
             group = file[model] if (ell, m) == (2, 2) else file[model][f"l{ell}m{m}"]
@@ -179,7 +188,9 @@ def write(path: Path, header: str, rows: Iterable[Sequence[object]], show: bool 
     with path.open("w", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(table)
     if show:
-        cells = [[f"{x:.4g}" if isinstance(x, float) else str(x or "") for x in row] for row in table]
+        cells = [
+            [f"{x:.4g}" if isinstance(x, float) else str(x or "") for x in row] for row in table
+        ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         for row in cells:
             print("  ".join(text.rjust(width) for text, width in zip(row, widths, strict=True)))
@@ -208,7 +219,9 @@ def reproduce(program: Program, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "build/paper", metavar="FOLDER")
-    parser.add_argument("--program", type=Path, default=os.environ.get("EMRIBANK", ROOT / "build/emribank"))
+    parser.add_argument(
+        "--program", type=Path, default=os.environ.get("EMRIBANK", ROOT / "build/emribank")
+    )
     options = parser.parse_args()
     if not options.program.is_file():
         parser.error(f"there is no program {options.program}; scripts/paper builds it")

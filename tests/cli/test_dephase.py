@@ -29,12 +29,18 @@ def scan(emribank, *settings, output="scan.h5", extra=(), **options):
 def datasets(path):
     found = {}
     with h5py.File(path) as file:
-        file.visititems(lambda name, item: found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None)
+        file.visititems(
+            lambda name, item: (
+                found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None
+            )
+        )
     return found
 
 
 def same(first, second):
-    return first.keys() == second.keys() and all(first[k].tobytes() == second[k].tobytes() for k in first)
+    return first.keys() == second.keys() and all(
+        first[k].tobytes() == second[k].tobytes() for k in first
+    )
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +73,9 @@ def test_a_row_agrees_with_the_inspiral_command(emribank, whole):
     for model in ("teukolsky", "seob"):
         track = emribank.table("inspiral", "--model", model, *binary, *band)
         near = np.argsort(abs(track["t"] - YEAR / 2))[:6]
-        phases.append(np.polynomial.Polynomial.fit(track["t"][near], track["phase"][near], 5)(YEAR / 2))
+        phases.append(
+            np.polynomial.Polynomial.fit(track["t"][near], track["phase"][near], 5)(YEAR / 2)
+        )
     assert data["seob/dephasing"][row, 0] == pytest.approx(phases[1] - phases[0], abs=3e-4)
 
 
@@ -82,7 +90,10 @@ def test_the_summary_describes_the_file(whole):
         where = [data[name][worst] for name in ("mass1", "mass2", "spin1z", "spin2z")]
         assert [summary[name][i] for name in ("m1", "m2", "q1", "q2")] == where
         assert summary["undefined"][i] == np.isnan(size).sum()
-        assert summary["past_threshold"][i] == (data[f"{model}/time_to_threshold"] <= summary["time"][i]).sum()
+        assert (
+            summary["past_threshold"][i]
+            == (data[f"{model}/time_to_threshold"] <= summary["time"][i]).sum()
+        )
 
 
 @pytest.mark.parametrize("ranks", [2, 5])

@@ -18,7 +18,16 @@ def test_the_reference_matches(emribank):
     for row in csv.DictReader(lines):
         system = [f"--{key}={row[key + '_a']}" for key in keys]
         changes = ",".join(f"{key}={row[key + '_b']}" for key in keys)
-        found = one_row(emribank, "match", "--model=seob", *system, "--duration", row["days"] + "d", "--against", changes)
+        found = one_row(
+            emribank,
+            "match",
+            "--model=seob",
+            *system,
+            "--duration",
+            row["days"] + "d",
+            "--against",
+            changes,
+        )
         assert list(found) == ["match", "snr_a", "snr_b", "time_shift"]
         assert found["match"] == pytest.approx(float(row["match"]), abs=1e-4)
         assert found["snr_a"] == pytest.approx(float(row["snr_a"]), rel=1e-3)
@@ -36,7 +45,9 @@ def test_every_way_to_write_the_changes_agrees(emribank):
         [" horizon = off, convention=primary , m2=10.001, model=eob"],
         ["horizon=off", "model=eob", "convention=primary,m2=10.001"],
     ]
-    found = [one_row(emribank, "match", *SYSTEM, *(f"--against={text}" for text in way)) for way in ways]
+    found = [
+        one_row(emribank, "match", *SYSTEM, *(f"--against={text}" for text in way)) for way in ways
+    ]
     assert found[0] == found[1] == found[2]
     assert found[0] != one_row(emribank, "match", *SYSTEM, "--against", "model=eob,m2=10.001")
 
@@ -46,12 +57,19 @@ def test_a_row_of_a_bank(emribank):
     (emribank.folder / "job.ini").write_text(job)
     emribank("generate", "job.ini", "-o", "bank.h5")
     stored = one_row(emribank, "match", "--bank", "bank.h5", "--row", 1, "--against", "m2=10.002")
-    assert stored == pytest.approx(one_row(emribank, "match", *SYSTEM, "--against", "m2=10.002"), rel=1e-4)
+    assert stored == pytest.approx(
+        one_row(emribank, "match", *SYSTEM, "--against", "m2=10.002"), rel=1e-4
+    )
 
 
 def test_a_noise_file_gives_what_its_formula_does(emribank):
     f = np.geomspace(1e-4, 0.1, 3000)
-    psd = 10 / 3 * (5.76e-48 * (1 + (4e-4 / f) ** 2) / (2 * np.pi * f) ** 4 + 3.6e-41) * (1 + (f / 0.025) ** 2)
+    psd = (
+        10
+        / 3
+        * (5.76e-48 * (1 + (4e-4 / f) ** 2) / (2 * np.pi * f) ** 4 + 3.6e-41)
+        * (1 + (f / 0.025) ** 2)
+    )
     np.savetxt(emribank.folder / "psd.txt", np.c_[f, psd])
     np.savetxt(emribank.folder / "asd.txt", np.c_[f, psd**0.5])
     command = ("match", *SYSTEM, "--against", "m2=10.002", "--noise")
@@ -66,7 +84,9 @@ def test_snrs_by_mode(emribank):
     assert modes["snr"][0] == one_row(emribank, "match", *SYSTEM, "--against", "q2=0")["snr_a"]
     assert modes["total"] == pytest.approx(np.linalg.norm(modes["snr"]))
     assert modes["share"] == pytest.approx((modes["snr"] / modes["total"]) ** 2)
-    nearer = one_row(emribank, "snr", *SYSTEM, "--modes", 22, "--distance", "500Mpc", "--elapsed", "46d")
+    nearer = one_row(
+        emribank, "snr", *SYSTEM, "--modes", 22, "--distance", "500Mpc", "--elapsed", "46d"
+    )
     last = one_row(emribank, "snr", *SYSTEM[:-1], "14d", "--modes", 22)
     assert np.hypot(nearer["snr"] / 2, last["snr"]) == pytest.approx(modes["snr"][0], rel=1e-5)
 

@@ -25,7 +25,10 @@ def results(module_emribank):
     script = module_emribank.root / "scripts" / "paper.py"
     command = [sys.executable, script, "--program", module_emribank.path, "-o", folder]
     subprocess.run(command, check=True, capture_output=True, env=os.environ)
-    return {path.stem: list(csv.DictReader(path.read_text().splitlines())) for path in folder.glob("*.csv")}
+    return {
+        path.stem: list(csv.DictReader(path.read_text().splitlines()))
+        for path in folder.glob("*.csv")
+    }
 
 
 def pick(rows, column, **wanted):
@@ -74,5 +77,7 @@ def test_the_dominant_mode_carries_most_of_the_snr(results):
         shares = pick(results["snr_by_mode"], "share", system=system)
         assert len(shares) == 35
         assert sum(shares) == pytest.approx(1)
-        diagonal = [pick(results["snr_by_mode"], "share", system=system, l=n, m=n) for n in (2, 3, 4)]
+        diagonal = [
+            pick(results["snr_by_mode"], "share", system=system, l=n, m=n) for n in (2, 3, 4)
+        ]
         assert [[share] for share in sorted(shares, reverse=True)[:3]] == diagonal
