@@ -29,7 +29,7 @@ count_ranks() {
     for group in "${groups[@]}"; do
         nodes=1
         [[ $group =~ \(x([0-9]+)\) ]] && nodes=${BASH_REMATCH[1]}
-        total=$((total + ${group%%(*} * nodes))
+        total=$((total + ${group%%[!0-9]*} * nodes))
     done
     [[ -n ${SLURM_NTASKS_PER_NODE:-} ]] && total=$((SLURM_NTASKS_PER_NODE * SLURM_JOB_NUM_NODES))
     echo "${SLURM_NTASKS:-$total}"
@@ -75,14 +75,39 @@ requeue() {
     fi
 }
 
-# Runs a command from where it last stopped, and ends this job: done, failed or queued again.
-run_until_done() {
-    local status argument resume=(--resume)
-    for argument in "$@"; do
-        [[ $argument == --resume ]] && resume=()
+# Sets `output` and `force` from the script's arguments, and `command` to the rest of them.
+read_command() {
+    (($# >= 2)) || refuse "usage: sbatch [OPTION...] SCRIPT COMMAND FILE [OPTION...]"
+    command=() output='' force=()
+    while (($#)); do
+        case $1 in
+        -o | --output) output=${2:-} && shift ;;
+        --output=*) output=${1#*=} ;;
+        -o*) output=${1#-o} ;;
+        --force) force=(--force) ;;
+        --resume) ;;
+        --dry-run) refuse "a dry run needs no batch job: run emribank itself" ;;
+        *) command+=("$1") ;;
+        esac
+        shift
     done
-    launch "$1" "${resume[@]}" "${@:2}"
-    status=$?
+    if [[ -z $output ]]; then
+        output=$("${launcher[@]}" -n 1 "$program" "${command[@]}" --dry-run) || exit
+        output=$(sed -n 's/^output: //p' <<<"$output")
+    fi
+    [[ -n $output ]] || refuse "the job names no output; pass -o FILE"
+    [[ $output == /* || $output == ./* ]] || output=./$output
+}
+
+# Continues `command` towards the file $1, and ends this job: done, failed or queued again.
+run_until_done() {
+    launch "${command[@]}" ${force[@]+"${force[@]}"} --resume -o "$1"
+    local status=$?
     ((status == 75)) && requeue
+    # srun can exit 0 when no rank could be started.
+    if ((status == 0)) && [[ ! -e $1 ]]; then
+        say "${launcher[0]} reported success, but there is no $1; submit the job again"
+        status=1
+    fi
     exit "$status"
 }

@@ -22,5 +22,5 @@ here=${EMRIBANK_SLURM:-$(dirname "${original%%.sbatch*}")}
 # shellcheck source=slurm/common.sh
 source "$here/common.sh" || exit 2
 
-(($# >= 2)) || refuse "usage: sbatch run.sbatch COMMAND FILE [OPTION...]"
-run_until_done "$@"
+read_command "$@"
+run_until_done "$output"

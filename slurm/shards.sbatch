@@ -24,29 +24,11 @@ here=${EMRIBANK_SLURM:-$(dirname "${original%%.sbatch*}")}
 # shellcheck source=slurm/common.sh
 source "$here/common.sh" || exit 2
 
-(($# >= 2)) || refuse "usage: sbatch --array=0-N shards.sbatch COMMAND FILE [OPTION...]"
 shards=$SLURM_ARRAY_TASK_COUNT
 ((SLURM_ARRAY_TASK_MIN == 0 && SLURM_ARRAY_TASK_MAX == shards - 1)) ||
     refuse "the array must run from 0 without gaps, as in --array=0-15"
 
-# The output names the merged file, so it is taken out of the command.
-command=() output='' force=()
-while (($#)); do
-    case $1 in
-    -o | --output) output=${2:-} && shift ;;
-    --output=*) output=${1#*=} ;;
-    -o*) output=${1#-o} ;;
-    --force) force=(--force) ;;
-    *) command+=("$1") ;;
-    esac
-    shift
-done
-if [[ -z $output ]]; then
-    estimate=$("${launcher[@]}" -n 1 "$program" "${command[@]}" --dry-run) || exit
-    output=$(sed -n 's/^output: //p' <<<"$estimate")
-fi
-[[ -n $output ]] || refuse "the job names no output; pass -o FILE"
-[[ $output == /* ]] || output=./$output
+read_command "$@"
 
 shard_file() {
     local stem=$output
@@ -70,12 +52,12 @@ submit_merge() {
             [[ $variable == SLURM_CONF* ]] || unset "$variable"
         done
         EMRIBANK_SLURM=$here sbatch "${options[@]}" "$here/run.sbatch" \
-            merge -o "$output" "${force[@]}" "${parts[@]}"
+            merge -o "$output" ${force[@]+"${force[@]}"} "${parts[@]}"
     )
 }
 
 if ((SLURM_ARRAY_TASK_ID == 0)); then
     submit_merge || say "the merge could not be submitted; run emribank merge when the shards are whole"
 fi
-run_until_done "${command[@]}" "${force[@]}" --shard "$SLURM_ARRAY_TASK_ID/$shards" \
-    -o "$(shard_file "$SLURM_ARRAY_TASK_ID")"
+command+=(--shard "$SLURM_ARRAY_TASK_ID/$shards")
+run_until_done "$(shard_file "$SLURM_ARRAY_TASK_ID")"
