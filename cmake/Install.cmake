@@ -44,10 +44,8 @@ install(DIRECTORY jobs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/emribank USE_S
 
 # packaging/NAME.c is linked with the program's commands, and prints a description of them.
 function(emribank_describe name output)
-  add_executable(emribank_${name} packaging/${name}.c
-                 "$<FILTER:$<TARGET_OBJECTS:emribank_program>,EXCLUDE,/main\\.c\\.o$>")
-  add_dependencies(emribank_${name} emribank_program)
-  target_link_libraries(emribank_${name} PRIVATE emribank_layers)
+  add_executable(emribank_${name} packaging/${name}.c)
+  target_link_libraries(emribank_${name} PRIVATE emribank_cli)
   set_target_properties(emribank_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${staged})
   add_custom_command(OUTPUT ${output} DEPENDS emribank_${name} ${ARGN} VERBATIM
                      COMMAND emribank_${name} > ${output}.new

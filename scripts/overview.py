@@ -1,12 +1,9 @@
 """Draws the README's picture from the example jobs: overview.py PROGRAM PICTURE"""
 
-import io
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-
-from PIL import Image
 
 import emribank
 from emribank import plot
@@ -38,10 +35,7 @@ def main(program: str, picture: str) -> None:
             plot.tracks(templates, ax=left)
             plot.dephasing_map(errors, ax=right)
     right.set_title(right.get_title())
-    # A palette makes the file a third of the size.
-    drawn = io.BytesIO()
-    figure.savefig(drawn, dpi=110)
-    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(picture)
+    figure.savefig(picture, dpi=100)
 
 
 if __name__ == "__main__":

@@ -40,7 +40,8 @@ def curve(ax: Axes, rows: np.ndarray, x: str, y: str, **look: Any) -> None:
 
 
 def colour(q1: float) -> str:
-    return COLOURS[SPINS.index(q1)]
+    """Blues for retrograde orbits, and oranges for prograde ones."""
+    return COLOURS[(0, 5, 2, 3, 1)[SPINS.index(q1)]]
 
 
 def key(figure: Figure, spins: tuple[float, ...], styles: tuple[str, ...] = ()) -> Figure:
@@ -148,7 +149,9 @@ FIGURES: tuple[Callable[[Tables], Figure], ...] = (
 
 def main(folder: Path) -> None:
     tables = {
-        name: np.genfromtxt(folder / f"{name}.csv", None, delimiter=",", names=True, encoding="utf8")
+        name: np.genfromtxt(
+            folder / f"{name}.csv", None, delimiter=",", names=True, encoding="utf8"
+        )
         for name in ("flux_errors", "dephasing", "snr_by_mode")
     }
     for draw in FIGURES:

@@ -254,7 +254,7 @@ def names(kind: str) -> list[str]:
 
 def floats(values: ArrayLike) -> Floats:
     """Values as the library reads them: doubles, one after another."""
-    return np.require(values, np.float64, "CAE")
+    return np.require(values, np.float64, ("C", "A", "E"))
 
 
 def broadcast(*values: ArrayLike) -> list[Floats]:

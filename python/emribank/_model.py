@@ -92,7 +92,8 @@ class Model:
         self.calibration = None
         if not (isinstance(calibration, str) and calibration == "published"):
             self.calibration = _calibration_terms(calibration)
-            terms = (c.CalibrationTerm * len(self.calibration))(*self.calibration)
+            terms = (c.CalibrationTerm * len(self.calibration))(
+*(c.CalibrationTerm(*term) for term in self.calibration))
             c.call("model_calibrate", self.handle, terms, len(terms))
 
     @property
@@ -103,7 +104,7 @@ class Model:
     @property
     def modes(self) -> list[tuple[int, int]]:
         """Every (l, m) that the model has."""
-        every = ((l, m) for l in range(2, c.MAX_L + 1) for m in range(1, l + 1))
+        every = ((ell, m) for ell in range(2, c.MAX_L + 1) for m in range(1, ell + 1))
         return [lm for lm in every if c.call("model_has_mode", self.handle, *lm)]
 
     def __str__(self) -> str:
@@ -140,7 +141,7 @@ class Orbit(NamedTuple):
 
     r: Floats
     e_eff: Floats
-    l: Floats
+    l_z: Floats
     dl_dv: Floats
     h_real: Floats
 

@@ -148,7 +148,7 @@ class Views:
         widths = {"time": (terms,), "phase": (terms,), "amplitude": (amplitude_terms,)}
         self._arrays = []
         for name, (member, kind) in _COLUMNS.items():
-            array = np.require(getattr(templates, name), kind, "CAE")
+            array = np.require(getattr(templates, name), kind, ("C", "A", "E"))
             if array.shape != templates.shape + widths.get(member, ()) or 0 in widths.values():
                 raise InvalidError(f"{name} has the shape {array.shape}, unlike its templates")
             self._arrays.append(array)

@@ -98,7 +98,7 @@ def _polarizations(template: Templates, parameters: dict[str, Any], **grid: Any)
     listed = parameters.get("mode_array")
     return waveform(
         template,
-        modes=None if listed is None else sorted({(int(l), abs(int(m))) for l, m in listed}),
+        modes=None if listed is None else sorted({(int(lm[0]), abs(int(lm[1]))) for lm in listed}),
         distance=parameters["distance"] / 1000,
         inclination=parameters["inclination"],
         phase=parameters["coa_phase"] - template.total_phase / 2,

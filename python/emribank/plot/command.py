@@ -26,7 +26,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--force", action="store_true", help="replace an existing picture")
     parser.add_argument("--show", action="store_true", help="open a window; save only with -o")
     for axis in "xy":
-        parser.add_argument(f"-{axis}", choices=LABELS, help=f"the parameter on a map's {axis} axis")
+        parser.add_argument(
+            f"-{axis}", choices=LABELS, help=f"the parameter on a map's {axis} axis"
+        )
     parser.add_argument("--noise", default="lisa", help="the curve under a bank's tracks")
     parser.add_argument("--dpi", type=int, default=150, help="dots per inch (default 150)")
     return parser
