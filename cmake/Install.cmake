@@ -1,5 +1,9 @@
 # What `cmake --install`, CPack and pip install.
 
+# To Ninja, `emribank` is the program's file, so the shared library needs another name.
+add_custom_target(emribank_library)
+add_dependencies(emribank_library emribank)
+
 # Dependencies from a module or a prefix are found again where the build found them.
 set_target_properties(emribank PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 

@@ -10,7 +10,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import tomllib
+try:
+    import tomllib
+except ModuleNotFoundError:  # before Python 3.11, where pytest brings this instead
+    import tomli as tomllib
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -104,6 +104,8 @@ def waveform(
         raise InvalidError("give either dt, for the time domain, or df, for the frequency domain")
     if quantity not in _QUANTITIES:
         raise InvalidError(f"quantity must be one of {', '.join(_QUANTITIES)}, not {quantity!r}")
+    if samples is not None and samples < 0:
+        raise InvalidError(f"samples = {samples} must not be negative")
     options = c.WaveformOptions(
         quantity=_QUANTITIES.index(quantity),
         domain=df is not None,

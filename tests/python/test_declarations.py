@@ -63,6 +63,7 @@ def test_signatures_are_those_of_the_headers():
 
 
 def test_options_are_those_of_the_header():
-    listed = re.findall(r"^ \*   (\w+) {2,}(\w+(?:, \w+)+)", HEADERS, re.MULTILINE)
+    header = (ROOT / "include/emribank/model.h").read_text()
+    listed = re.findall(r"^ \*   (\w+) {2,}(\w+(?:, \w+)+)", header, re.MULTILINE)
     options = {name: tuple(values.split(", ")) for name, values in listed}
     assert options == _model.OPTIONS

@@ -149,10 +149,11 @@ def test_what_the_models_lack_is_refused(pycbc, changes, words):
 
 
 def test_a_table_that_pycbc_wrote_works_as_points(pycbc, program, bank_path):
-    theirs = pycbc.waveform.TemplateBank(str(bank_path), parameters=["mass1", "mass2", "spin1z"])
+    names = ["mass1", "mass2", "spin1z", "spin2z"]
+    theirs = pycbc.waveform.TemplateBank(str(bank_path), parameters=names)
     theirs.write_to_hdf(str(program.folder / "theirs.hdf"), 5, 20).close()
-    (program.folder / "points.ini").write_text("[bank]\nmodel=eob\n[space]\npoints=theirs.hdf\n")
+    (program.folder / "points.ini").write_text("[bank]\nmodel=seob\n[space]\npoints=theirs.hdf\n")
     program("generate", "points.ini", "-o", "points.h5")
     with emribank.open(program.folder / "points.h5") as bank:
-        for name in ("mass1", "mass2", "spin1z"):
+        for name in names:
             assert_array_equal(bank[name], theirs.table[name][5:20])
