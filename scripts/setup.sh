@@ -74,6 +74,14 @@ needs_tests() {
     need "CUnit" libcunit1-dev have_library cunit
     need "HDF5's tools" hdf5-tools have h5dump
     need "git" git have git
+    need "a C++ compiler" g++ have c++
+    need "Clang" clang have clang
+    need "ccache" ccache have ccache
+    need "groff" groff-base have groff
+    if have dpkg; then
+        need "Debian's packaging tools" dpkg-dev have dpkg-shlibdeps
+        need "file" file have file
+    fi
 }
 
 needs_linters() {

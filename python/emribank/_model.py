@@ -93,7 +93,8 @@ class Model:
         if not (isinstance(calibration, str) and calibration == "published"):
             self.calibration = _calibration_terms(calibration)
             terms = (c.CalibrationTerm * len(self.calibration))(
-*(c.CalibrationTerm(*term) for term in self.calibration))
+                *(c.CalibrationTerm(*term) for term in self.calibration)
+            )
             c.call("model_calibrate", self.handle, terms, len(terms))
 
     @property

@@ -97,7 +97,9 @@ def site(tmp_path_factory):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     site = Site(tmp_path_factory.mktemp("site"))
-    listed = site.run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    listed = site.run(
+        "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT
+    )
     for name in filter(lambda name: (ROOT / name).is_file(), listed.split("\0")):
         (site.origin / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, site.origin / name)

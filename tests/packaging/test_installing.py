@@ -28,7 +28,9 @@ assert "libmpi" not in loaded and sys.prefix in next(x for x in loaded.split() i
 def build_bank(site, prefix, name, launcher="mpirun", env=None):
     """A seob-teukolsky bank on two ranks, from the installed example job."""
     job, changes = prefix / "share/emribank/jobs/example.ini", [f"--set={x}" for x in SMALLER]
-    site.run(launcher, "-n", 2, prefix / "bin/emribank", "generate", job, *changes, "-o", name, env=env)
+    site.run(
+        launcher, "-n", 2, prefix / "bin/emribank", "generate", job, *changes, "-o", name, env=env
+    )
     with h5py.File(site.folder / name) as file:
         assert file.attrs["model"] == b"seob-teukolsky" and not file["flags"][:].any()
         return file["total_phase"][:]
@@ -94,7 +96,9 @@ def test_a_serial_hdf5_is_named(site, modules):
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_a_fresh_python_opens_the_bank_and_plots(site, wheel, phases, route):
-    python = site.python(f"venv-{route}", wheel if route == "wheel" else f"git+{site.origin.as_uri()}")
+    python = site.python(
+        f"venv-{route}", wheel if route == "wheel" else f"git+{site.origin.as_uri()}"
+    )
     folder = python.parents[1]
     hidden = site.origin.rename(site.folder / "hidden")
     try:
@@ -109,7 +113,9 @@ def test_a_fresh_python_opens_the_bank_and_plots(site, wheel, phases, route):
 
 def test_pycbc_finds_the_wheels_plugin(site, wheel):
     site.run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", "target", wheel)
-    check = "import pycbc.waveform as w; print(*set(w.fd_approximants()) & set(w.td_approximants()))"
+    check = (
+        "import pycbc.waveform as w; print(*set(w.fd_approximants()) & set(w.td_approximants()))"
+    )
     found = site.run(sys.executable, "-c", check, env={"PYTHONPATH": site.folder / "target"})
     assert {"EMRIBank_seob_teukolsky", "EMRIBank_eob_horizon_off"} <= set(found.split())
 
@@ -142,7 +148,9 @@ def test_c_examples_build_both_ways_and_agree_with_the_program(site, prefix, lib
 def test_every_header_stands_alone(site, prefix, compiler):
     site.need(compiler.split()[0])
     headers = sorted((prefix / "include/emribank").glob("*.h"))
-    assert [h.name for h in headers] == sorted(h.name for h in (ROOT / "include/emribank").iterdir())
+    assert [h.name for h in headers] == sorted(
+        h.name for h in (ROOT / "include/emribank").iterdir()
+    )
     umbrella = (prefix / "include/emribank/emribank.h").read_text()
     for header in headers:
         assert header.name == "emribank.h" or f'"{header.name}"' in umbrella
@@ -214,3 +222,23 @@ def test_completion(site, prefix):
     assert complete("flux", "--horizon", "=", "o") == {"on", "off"}
     assert complete("flux", "--q1", "") == set()
     assert complete("generate", "my") == complete("merge", "a.h5", "-o", "my") == {"my job.ini"}
+
+
+def test_every_command_of_the_readme_runs(site, prefix):
+    """In order, in a fresh clone. scripts/test alone is left out, since it is what runs this."""
+    clone, venv = site.clone("readme"), site.folder / "venv-readme"
+    site.run(sys.executable, "-m", "venv", venv)
+    # It borrows the tests' packages, to spare a third download of them.
+    (packages,) = venv.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(str(Path(np.__file__).parents[1]))
+
+    script = ["set -euo pipefail", f"source {shlex.quote(str(venv))}/bin/activate"]
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", (clone / "README.md").read_text(), re.M | re.S)
+    assert {language for language, _ in blocks} <= {"sh", "python", "ini", "text"}
+    for language, text in blocks:
+        if language == "sh":
+            script.append(re.sub(r"(?m)^scripts/test\b.*", "", text))
+        elif language == "python":
+            script.append(f"python -c {shlex.quote(text)}")
+    site.run("bash", "-c", "\n".join(script), cwd=clone, env={"SKBUILD_BUILD_DIR": "build-wheel"})
+    assert (clone / "banks/example.h5").is_file()

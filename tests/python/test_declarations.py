@@ -37,7 +37,9 @@ def test_structures_and_constants_are_those_of_the_headers():
             place, value = getattr(structure, member), f"(({name} *)0)->{member}"
             claims.append(f"offsetof({name}, {member}) == {place.offset}")
             claims.append(f"sizeof({value}) == {place.size}")
-            claims.append(f"_Generic({value}, double: 1, default: 0) == {+(kind is ctypes.c_double)}")
+            claims.append(
+                f"_Generic({value}, double: 1, default: 0) == {+(kind is ctypes.c_double)}"
+            )
     source = '#include <emribank/emribank.h>\n#include "store/layout.h"\n'
     source += "".join(f'_Static_assert({claim}, "");\n' for claim in claims)
     command = [os.environ.get("CC", "cc"), "-Iinclude", "-Isrc", "-fsyntax-only", "-xc", "-"]
