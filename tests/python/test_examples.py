@@ -64,7 +64,9 @@ def test_the_manuals_code_runs(run, program):
     coarser = ("--set=dephase.mismatch=off", "--set=space.m2=10")
     scan = Path("banks/dephasing.h5").resolve()
     program("dephase", ROOT / "jobs/dephase.ini", "-o", scan, *coarser)
-    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.M | re.S)
+    blocks = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.M | re.S
+    )
     assert len(blocks) >= 4
     Path("manual.py").write_text("\n".join(blocks))
     run(Path("manual.py").resolve())
@@ -72,7 +74,9 @@ def test_the_manuals_code_runs(run, program):
 
 def test_the_overview_is_drawn(run, program):
     run("scripts/overview.py", program.path, "overview.png")
-    assert image.imread("overview.png").shape == image.imread(ROOT / "docs/images/overview.png").shape
+    assert (
+        image.imread("overview.png").shape == image.imread(ROOT / "docs/images/overview.png").shape
+    )
 
 
 def test_the_papers_figures_are_drawn(run, program):
