@@ -121,7 +121,8 @@ def test_a_dry_run_writes_nothing(emribank):
 
 
 def test_models_carry_their_own_options_and_spins(emribank):
-    models = "dephase.models=seob(q2=0.75, label=up), seob(q2=-0.75, label=down), seob(horizon=off), seob(q2=0, label=same)"
+    models = "dephase.models=seob(q2=0.75, label=up), seob(q2=-0.75, label=down)"
+    models += ", seob(horizon=off), seob(q2=0, label=same)"
     scan(emribank, "dephase.reference=seob", models, "dephase.mismatch=off")
     data = datasets(emribank.folder / "scan.h5")
     assert not any("mismatch" in name for name in data)

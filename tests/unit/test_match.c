@@ -131,7 +131,7 @@ static size_t bins_needed(const emribank_template *a, const emribank_template *b
         high = fmax(high, t_a - t_b);
     }
     size_t bins = 4096;
-    while ((double)bins < 16 * (high - low) * (f_high - f_low))
+    while (f_high > f_low && (double)bins < 16 * (high - low) * (f_high - f_low))
         bins *= 2;
     return bins;
 }
