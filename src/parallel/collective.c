@@ -16,6 +16,36 @@ struct collective_file {
     hid_t datasets[]; /* the columns, then the checksums */
 };
 
+/* Whether a write of this rank's has failed since this was last cleared, and errno just after it.
+ */
+static struct {
+    bool failed;
+    int system_error;
+} hidden;
+
+/* HDF5 follows this call with another collective one, which a rank whose write has failed skips,
+ * and the others then wait for ever. So MPI's profiling interface is used to keep the failure from
+ * HDF5 until all ranks can agree on it. */
+__attribute__((visibility("default"))) int MPI_File_write_at_all(MPI_File fh, MPI_Offset offset,
+                                                                 const void *buf, int count,
+                                                                 MPI_Datatype datatype,
+                                                                 MPI_Status *status) {
+    MPI_Count size, written;
+    MPI_Status own;
+    team_check(MPI_Type_size_x(datatype, &size));
+    errno = 0;
+    bool ok = PMPI_File_write_at_all(fh, offset, buf, count, datatype, &own) == MPI_SUCCESS;
+    int system_error = errno;
+    if (ok && size * count > 0)
+        ok = MPI_Get_elements_x(&own, MPI_BYTE, &written) == MPI_SUCCESS && written == size * count;
+    if (!ok && !hidden.failed) {
+        hidden.failed = true;
+        hidden.system_error = system_error;
+    }
+    return status == MPI_STATUS_IGNORE ? MPI_SUCCESS
+                                       : MPI_Status_set_elements_x(status, MPI_BYTE, size * count);
+}
+
 static const layout_column *column_at(const file_layout *layout, size_t index) {
     return index < layout->column_count ? &layout->columns[index] : &checksum_column;
 }
@@ -33,7 +63,9 @@ static emribank_status explain(const collective_file *file, int system_error,
     bool known = system_error == ENOSPC || system_error == EDQUOT || system_error == EFBIG ||
                  system_error == EIO;
     return FAIL(error, EMRIBANK_FAILED, "cannot write %s: %s", file->output->partial,
-                known ? strerror(system_error) : hdf_cause());
+                known           ? strerror(system_error)
+                : hidden.failed ? "MPI reports a failed write"
+                                : hdf_cause());
 }
 
 static bool open_datasets(collective_file *file) {
@@ -45,6 +77,19 @@ static bool open_datasets(collective_file *file) {
         ok = ok && dataset >= 0;
     }
     return ok;
+}
+
+/* Open MPI hangs in opening a file if the root cannot write a small one beside it. */
+static emribank_status probe_room(const output_file *output, emribank_error *error) {
+    static const char page[4096];
+    char path[OUTPUT_PATH_BYTES + 8];
+    snprintf(path, sizeof path, "%s.new", output->partial);
+    int probe = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    bool ok = probe >= 0 && write(probe, page, sizeof page) == sizeof page;
+    ok = probe >= 0 && close(probe) == 0 && ok;
+    emribank_status status = ok ? EMRIBANK_OK : FAIL_SYSTEM(error, "cannot write", output->partial);
+    unlink(path);
+    return status;
 }
 
 static hid_t open_with_mpi(const char *path) {
@@ -79,6 +124,7 @@ emribank_status collective_open(const output_file *output, const file_layout *la
                        "cannot open %s: %s; the output must be on a disk that all nodes share",
                        output->partial, strerror(errno)),
             error);
+    TRY_ROOT(probe_room(output, error), error);
     file->id = open_with_mpi(output->partial);
     TRY_ALL(file->id >= 0 ? EMRIBANK_OK : explain(file, errno, error), error);
     return team_agree(open_datasets(file) ? EMRIBANK_OK : explain(file, 0, error), error);
@@ -117,6 +163,9 @@ emribank_status collective_write(collective_file *file, const row_range *ranges,
         if (!write_column(file, i, ranges, rows) && status == EMRIBANK_OK)
             status = explain(file, errno, error);
     }
+    if (hidden.failed)
+        status = explain(file, hidden.system_error, error);
+    hidden.failed = false;
     start_writeback(file);
     return team_agree(status, error);
 }

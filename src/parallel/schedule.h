@@ -1,9 +1,10 @@
 /* Which rank computes which rows.
  *
  * Work goes in rounds of a set length. Each rank is dealt a little more than it should manage, by
- * the measured cost of the rows, and hands back what is left when the time is up. So no rank waits
- * for a slow one, or for one with dear rows. The lowest rows are always dealt first, which keeps
- * the finished rows close to one run from the start, and a single number enough to resume from.
+ * its measured speed and the cost of the rows, and hands back what is left when the time is up. So
+ * no rank waits for a slow one, or for one with dear rows. The lowest rows are always dealt first,
+ * which keeps the finished rows close to one run from the start, and a single number enough to
+ * resume from.
  *
  * Every rank keeps the same schedule. Its size depends on the number of ranks alone. */
 #ifndef PARALLEL_SCHEDULE_H
@@ -25,6 +26,7 @@ typedef struct {
     uint64_t end;
     row_range *ranges; /* the unfinished rows, in rising order */
     size_t range_count;
+    double *speeds;    /* of the ranks, with a mean of 1; costs are for that speed */
     double row_cost_s; /* the mean of the last round */
     double round_s;    /* the length of the round that was dealt last */
 } schedule;

@@ -1,16 +1,20 @@
 #include "parallel/team.h"
 
 #include "parallel/launcher.h"
+#include "job/bounds.h"
 #include "store/hdf.h"
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static struct {
     bool started;
     int rank, size;
 } team = {false, 0, 1};
+
+static char session_folder[MAX_PATH_BYTES];
 
 /* Defaults for Open MPI, which the user's own environment overrides. */
 static void prefer_settings(void) {
@@ -28,6 +32,13 @@ static void prefer_settings(void) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+/* All such processes of a user would share one folder, which the first to end removes. */
+const char *base = getenv("TMPDIR");
+snprintf(session_folder, sizeof session_folder, "%s/emribank-XXXXXX", base && base[0] ? base : "/tmp");
+if (mkdtemp(session_folder))
+setenv("OMPI_MCA_orte_top_session_dir", session_folder, 0);
+else
+session_folder[0] = 0;
 }
 
 emribank_status team_start(emribank_error *error) {
@@ -49,6 +60,8 @@ void team_end(void) {
      */
     team_check(MPI_Barrier(MPI_COMM_WORLD));
     team_check(MPI_Finalize());
+if (session_folder[0])
+rmdir(session_folder);
     team.started = false;
 }
 

@@ -41,10 +41,12 @@ class Program:
 
     def start(self, *args, ranks=None, env=None, prefix=()):
         """Starts it in a session of its own, alone or on `ranks` ranks."""
+        # Launchers that share a folder for their sessions remove it from under each other.
+        session = {"OMPI_MCA_orte_tmpdir_base": str(self.folder.parent)} if ranks else {}
         return subprocess.Popen(
             [*prefix, *self.command(*args, ranks=ranks)],
             cwd=self.folder,
-            env={**os.environ, **MPI_ENVIRONMENT, **(env or {})},
+            env={**os.environ, **MPI_ENVIRONMENT, **session, **(env or {})},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
