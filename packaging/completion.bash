@@ -3,7 +3,8 @@ _emribank() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
     local command='' word words
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
-        [[ $word != -* ]] && _emribank_words "${command:+$command }$word" >/dev/null || break
+        [[ $word == -* ]] && break
+        _emribank_words "${command:+$command }$word" >/dev/null || break
         command=${command:+$command }$word
     done
 

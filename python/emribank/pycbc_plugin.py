@@ -13,7 +13,7 @@ import math
 import warnings
 from typing import Any
 
-from ._library import YEAR, Error, InvalidError
+from ._library import DAY, YEAR, Error, InvalidError
 from ._model import OPTIONS, Model, as_model, models
 from ._templates import Templates, inspiral
 from ._waveform import Waveform, waveform
@@ -69,6 +69,8 @@ def _template(name: str, parameters: dict[str, Any]) -> Templates:
                 f"{key} must be 0: the models are black holes on circular, equatorial orbits"
             )
     f_lower, f_final = float(parameters["f_lower"]), float(parameters.get("f_final") or 0)
+    if math.isnan(f_lower):
+        raise InvalidError("f_lower is NaN, as in a bank's row that is flagged to have no inspiral")
     duration = float(parameters.get("template_duration") or math.nan)
     template = _inspiral(
         _model(name, parameters.get("emribank_model")),
@@ -107,16 +109,12 @@ def _polarizations(template: Templates, parameters: dict[str, Any], **grid: Any)
     )
 
 
-def _name(parameters: dict[str, Any]) -> str:
-    return str(parameters["approximant"])
-
-
 def frequency_domain(**parameters: Any) -> tuple[Any, ...]:
     """h+ and hx by stationary phase, for pycbc.waveform.get_fd_waveform."""
     from pycbc.types import FrequencySeries
 
     df = float(parameters["delta_f"])
-    made = _polarizations(_template(_name(parameters), parameters), parameters, df=df)
+    made = _polarizations(_template(parameters["approximant"], parameters), parameters, df=df)
     return tuple(FrequencySeries(h, delta_f=df, epoch=-1 / df, copy=False) for h in made.strain)
 
 
@@ -124,7 +122,7 @@ def time_domain(**parameters: Any) -> tuple[Any, ...]:
     """h+ and hx, for pycbc.waveform.get_td_waveform."""
     from pycbc.types import TimeSeries
 
-    dt, template = float(parameters["delta_t"]), _template(_name(parameters), parameters)
+    dt, template = float(parameters["delta_t"]), _template(parameters["approximant"], parameters)
     if not 0 < dt < math.inf:
         raise InvalidError(f"delta_t = {dt:g} must be positive")
     first = -math.floor(template.duration / dt)
@@ -137,7 +135,7 @@ def _length(name: str, **parameters: Any) -> float:
 
 
 def _end_frequency(name: str, **parameters: Any) -> float:
-    return float(_template(name, parameters).f_final)
+    return float(_template(name, parameters | {"f_lower": 0, "template_duration": DAY}).f_final)
 
 
 def _register() -> None:

@@ -20,8 +20,9 @@ with emribank.open(sys.argv[1]) as bank:
     plus, cross = emribank.waveform(bank.templates(70), 10).strain
     emribank.plot.tracks(bank).figure.savefig("tracks.png")
     print(bank.model, len(plus), abs(plus).max())
-loaded = open("/proc/self/maps").read()
-assert "libmpi" not in loaded and sys.prefix in next(x for x in loaded.split() if "libemribank" in x)
+mapped = open("/proc/self/maps").read()
+assert "libmpi" not in mapped
+assert sys.prefix in next(path for path in mapped.split() if "libemribank" in path)
 """
 
 
@@ -167,7 +168,8 @@ def test_the_library_exports_its_headers_and_keeps_to_itself(site, prefix, libra
     assert set(site.run("nm", "-D", "--defined-only", "-j", library).split()) == declared
 
     used = {name.split("@")[0] for name in site.run("nm", "-D", "-u", "-j", library).split()}
-    forbidden = "^(MPI_|H5|_*(v?f?printf|f?puts|exit|abort|assert|stderr|s?rand|strtok|lgamma)(_chk|_fail)?$)"
+    calls = "v?f?printf|f?puts|exit|abort|assert|stderr|s?rand|strtok|lgamma"
+    forbidden = f"MPI_|H5|_*({calls})(_chk|_fail)?$"
     assert [name for name in used if re.match(forbidden, name)] == []
 
     symbols = [line.split("|") for line in site.run("nm", "-f", "sysv", library).splitlines()]
@@ -207,7 +209,8 @@ def test_the_man_page_has_every_command_and_option(site, prefix):
 
 
 def test_completion(site, prefix):
-    script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _emribank; printf "%s\\n" "${COMPREPLY[@]}"'
+    script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _emribank; '
+    script += 'printf "%s\\n" "${COMPREPLY[@]}"'
 
     def complete(*words):
         path = prefix / "share/bash-completion/completions/emribank"

@@ -95,6 +95,13 @@ def test_an_envelope_keeps_the_extremes(folder):
         assert (low.min(), high.max()) == (data["strain"].min(), data["strain"].max())
 
 
+def test_the_datas_density_is_the_noise_curve(folder):
+    with emribank.open(folder / "data.h5") as data:
+        f, density = plot.spectral_density(data).lines[0].get_data()
+    quiet = (f > 1e-3) & (f < 4e-3)
+    assert np.mean(density[quiet] ** 2 / emribank.psd(f[quiet])) == pytest.approx(1, rel=0.05)
+
+
 def test_the_command_writes_once_and_names_mistakes(bank_path, tmp_path, capsys):
     bank = shutil.copy(bank_path, tmp_path / "a $\\bank$.h5")
     subprocess.run([sys.executable, "-m", "emribank.plot", bank, "--dpi", "40"], check=True)

@@ -128,7 +128,7 @@ def test_modes_and_estimators(pycbc):
         delta_f=1e-6, inclination=1, mode_array=[(3, 3), (3, -3)], **options
     )
     band = third.sample_frequencies.numpy()[third.numpy() != 0][[0, -1]]
-    end = pycbc.waveform.get_waveform_end_frequency(**options)
+    end = pycbc.waveform.get_waveform_end_frequency(**options | {"f_lower": None})
     assert_allclose(band, [1.5 * SYSTEM["f_lower"], 1.5 * end], atol=2e-6)
 
 
@@ -139,6 +139,7 @@ def test_modes_and_estimators(pycbc):
         ({"eccentricity": 0.1}, "circular"),
         ({"f_lower": 1e-4}, "over 100 years"),
         ({"f_lower": 0.1}, "ISCO"),
+        ({"f_lower": np.nan}, "flagged"),
         ({"mass2": 1e6}, "m2/m1"),
         ({"emribank_model": "eob(horizon=off)"}, "not the model"),
     ],

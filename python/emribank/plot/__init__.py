@@ -20,7 +20,7 @@ from ._results import (
     snr_map,
     verify_figure,
 )
-from ._series import series, series_figure
+from ._series import series, series_figure, spectral_density
 from ._style import COLOURS, DASHES, panels, plain
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "panels",
     "series",
     "snr_map",
+    "spectral_density",
     "templates",
     "tracks",
 ]

@@ -26,6 +26,7 @@ def noise(
     look = style.line(len(ax.lines))
     ax.loglog(f, np.sqrt(f * curve.psd(f)), label=f"noise: {style.plain(curve.name)}", **look)
     ax.set(xlabel="frequency (Hz)", ylabel="characteristic strain", xlim=band)
+    ax.tick_params(which="minor", labelbottom=False)
     ax.legend(frameon=False)
     return ax
 
@@ -60,7 +61,8 @@ def tracks(
     if not chosen:
         raise InvalidError("none of the templates has an inspiral to draw")
     lowest, highest = chosen.f_lower.min(), chosen.f_final.max()
-    ax = noise(curve, (lowest / 3, highest * 3), ax)
+    decades = 10.0 ** math.floor(math.log10(lowest)), 10.0 ** math.ceil(math.log10(highest))
+    ax = noise(curve, (min(lowest / 3, decades[0]), max(highest * 3, decades[1])), ax)
     noise_line = ax.lines[-1]
     noise_line.set(color=style.BLACK, linestyle="-", zorder=3)
     ax.legend(frameon=False)

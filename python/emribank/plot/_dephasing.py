@@ -144,12 +144,14 @@ def dephasing_curves(
     order = np.argsort(scan["times"])
     unit, unit_name = style.time_unit(scan["times"].max())
     times = scan["times"][order] / unit
+    medians = []
     for i, model in enumerate(scan.attrs["models"]):
         sizes = np.abs(scan.read(_dataset(scan, model, quantity, mode), rows))[:, order]
         defined = np.isfinite(sizes).any(axis=0)
         spread = np.full((3, len(times)), np.nan)
         spread[:, defined] = np.nanpercentile(sizes[:, defined], [5, 50, 95], axis=0)
         low, median, high = np.where(spread > 0, spread, np.nan)
+        medians.append(median)
         look = style.line(i)
         marker = "o" if len(times) < 20 else None
         ax.plot(times, median, marker=marker, markersize=4, label=style.plain(model), **look)
@@ -157,6 +159,8 @@ def dephasing_curves(
     if quantity == "dephasing":
         ax.axhline(scan.attrs["threshold"], color="0.4", linewidth=0.8, label="threshold")
     ax.set(yscale="log", xlabel=f"elapsed time ({unit_name})", ylabel=_QUANTITIES[quantity])
+    if not np.isfinite(medians).any():
+        ax.text(0.5, 0.5, "zero or undefined at every time", ha="center", transform=ax.transAxes)
     spread_of = f"median and 5 to 95% of {style.counted(len(rows), len(scan), 'rows')}"
     ax.set_title(spread_of if len(rows) > 1 else f"row {rows[0]}", fontsize="medium")
     ax.legend(frameon=False, fontsize="small")

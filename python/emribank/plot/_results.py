@@ -36,7 +36,7 @@ def fitting_factors(result: File, ax: Axes | None = None) -> Axes:
     ax.axvline(goal, color=style.VERMILION, linestyle="--", label=label)
     ax.set(yscale="log", xlabel="fitting factor", ylabel="share of signals at or below")
     ax.set_title(f"{len(factors):,} signals, worst {factors[0]:.4f}")
-    ax.legend(loc="lower right", frameon=False)
+    ax.legend(loc="lower right", framealpha=1)
     return ax
 
 
@@ -47,7 +47,7 @@ def fitting_factor_map(
     style.require_kind(result, "verify")
     ax, (rows, factors) = style.axes_or_new(ax), _extreme_rows(result, "fitting_factor", -1)
     style.colour_bar(ax, style.scatter(ax, result, rows, factors, x, y)[0], "fitting factor")
-    ax.set_title(style.counted(len(rows), len(result), "signals, the worst on top"))
+    ax.set_title(style.counted(len(rows), len(result), "signals") + ", the worst on top")
     return ax
 
 

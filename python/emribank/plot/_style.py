@@ -74,6 +74,7 @@ def some_rows(file: File, most: int = MOST_POINTS) -> np.ndarray:
 
 
 def counted(shown: int, total: int, things: str) -> str:
+    things = things.removesuffix("s") if total == 1 else things
     return f"{total:,} {things}" if shown == total else f"{shown:,} of {total:,} {things}"
 
 
