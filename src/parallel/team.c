@@ -1,7 +1,7 @@
 #include "parallel/team.h"
 
-#include "parallel/launcher.h"
 #include "job/bounds.h"
+#include "parallel/launcher.h"
 #include "store/hdf.h"
 #include <limits.h>
 #include <stdio.h>
@@ -32,13 +32,14 @@ static void prefer_settings(void) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
-/* All such processes of a user would share one folder, which the first to end removes. */
-const char *base = getenv("TMPDIR");
-snprintf(session_folder, sizeof session_folder, "%s/emribank-XXXXXX", base && base[0] ? base : "/tmp");
-if (mkdtemp(session_folder))
-setenv("OMPI_MCA_orte_top_session_dir", session_folder, 0);
-else
-session_folder[0] = 0;
+    /* All such processes of a user would share one folder, which the first to end removes. */
+    const char *base = getenv("TMPDIR");
+    snprintf(session_folder, sizeof session_folder, "%s/emribank-XXXXXX",
+             base && base[0] ? base : "/tmp");
+    if (mkdtemp(session_folder))
+        setenv("OMPI_MCA_orte_top_session_dir", session_folder, 0);
+    else
+        session_folder[0] = 0;
 }
 
 emribank_status team_start(emribank_error *error) {
@@ -60,8 +61,8 @@ void team_end(void) {
      */
     team_check(MPI_Barrier(MPI_COMM_WORLD));
     team_check(MPI_Finalize());
-if (session_folder[0])
-rmdir(session_folder);
+    if (session_folder[0])
+        rmdir(session_folder);
     team.started = false;
 }
 
