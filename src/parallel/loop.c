@@ -186,12 +186,17 @@ emribank_status loop_run(run_state *run, const loop_task *task, emribank_error *
         return team_agree(team_is_root() ? estimate_task(run, task, error) : EMRIBANK_OK, error);
     bool is_whole;
     TRY(accept_if_whole(&loop, &is_whole, error));
-    if (is_whole)
-        return EMRIBANK_OK;
     finding found;
-    TRY(find(&loop, run->output.partial, false, &found, error));
+emribank_status status = find(&loop, run->output.partial, false, &found, is_whole ? &(emribank_error){0} : error);
+if (is_whole) {
+/* A forced run of a job that was already whole has been stopped, and is not needed. */
+if (found.is_this_job && team_is_root())
+unlink(run->output.partial);
+return EMRIBANK_OK;
+}
+TRY(status);
     uint64_t rows_done = found.progress.rows_done;
-    emribank_status status = fill(&loop, &found, &rows_done, error);
+    status = fill(&loop, &found, &rows_done, error);
     record_close(&loop.record);
     return status == EMRIBANK_OK ? status : say_what_is_kept(&loop, rows_done, error);
 }

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from banks import flip_bit, offset_of, write_job
 
+DEPHASE = ["--set=dephase.reference=seob", "--set=dephase.models=eob", "--set=dephase.times=1 d"]
 READERS = {
     "info": ["info", "bad.h5"],
     "info --rows": ["info", "bad.h5", "--rows", ":"],
@@ -16,15 +17,22 @@ READERS = {
     "merge": ["merge", "-o", "out.h5", "good.h5", "bad.h5"],
     "generate": ["generate", "points.ini", "-o", "out.h5"],
     "generate --resume": ["generate", "job.ini", "-o", "bad.h5", "--resume"],
+    "snr": ["snr", "--bank", "bad.h5", "--row", 5],
+    "waveform": ["waveform", "--bank", "bad.h5", "--row", 5, "--dt", 10, "-o", "out.h5"],
+    "inject": ["inject", "--bank", "bad.h5", "--row", 5, "-o", "out.h5"],
+    "verify": ["verify", "bad.h5", "--injections", 1, "-o", "out.h5"],
+    "search": ["search", "bad.h5", "data.h5", "-o", "out.h5"],
+    "dephase": ["dephase", "points.ini", "-o", "out.h5", *DEPHASE],
     "match": ["match", "--bank", "bad.h5", "--row", 5, "--against", "m2=11"],
 }
 
 
 @pytest.fixture(scope="module")
 def program(module_emribank):
-    job = write_job(module_emribank, m1="1e6", m2="10")
+    job = write_job(module_emribank, m1="1e6", m2="10", inspiral="duration = 2 d")
     module_emribank("generate", job, "-o", "good.h5")
-    write_job(module_emribank, "points.ini", points="bad.h5")
+    module_emribank("inject", "--bank", "good.h5", "--row", 7, "-o", "data.h5")
+    write_job(module_emribank, "points.ini", points="bad.h5", inspiral="duration = 2 d")
     return module_emribank
 
 
@@ -34,6 +42,10 @@ def truncate(path):
 
 def flip_data(path):
     flip_bit(path, offset_of(path, "total_phase") + 8 * 5)
+
+
+def flip_sample(path):
+    flip_bit(path, offset_of(path, "strain") + 800)
 
 
 def flip_attribute(path):
@@ -74,6 +86,15 @@ def test_every_reader_names_the_damage(program, damage):
         (line,) = result.stderr.splitlines()
         assert "bad.h5" in line and any(text in line for text in DAMAGE[damage].split("|")), name
         assert result.stdout == "" and not list(program.folder.glob("out.h5*"))
+
+
+@pytest.mark.parametrize("damage", [truncate, flip_sample, make_foreign])
+def test_damaged_data(program, damage):
+    shutil.copy(program.folder / "data.h5", program.folder / "bad.h5")
+    damage(program.folder / "bad.h5")
+    for words in (["info", "bad.h5"], ["search", "good.h5", "bad.h5", "-o", "out.h5"]):
+        (line,) = program(*words, status=2).stderr.splitlines()
+        assert "bad.h5" in line
 
 
 @pytest.mark.parametrize("content, message", [(b"", "empty"), (b"m1,m2\n" * 999, "not an HDF5")])

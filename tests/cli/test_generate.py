@@ -69,8 +69,13 @@ def test_recorded_job_rebuilds_the_bank(bank, emribank):
     assert same_bytes(emribank, "again.h5", bank)
 
 
-@pytest.mark.parametrize(
-    "model, space",
+def test_job_longer_than_an_attribute_usually_holds(emribank):
+    masses = ", ".join(map(str, np.geomspace(1e5, 1e7, 5000)))
+    emribank("generate", write_job(emribank, m1=masses, m2="10", q1="0", q2="0"), "-o", "a.h5")
+    assert len(summary(emribank, "a.h5")["attributes"]["job"]) > 1 << 16
+
+
+@pytest.mark.parametrize( "model, space",
     [
         ("seob", {"m1": "geomspace(1e5, 1e7, 211)"}),
         ("eob", {"m1": "geomspace(1e5, 1e7, 5003)"}),

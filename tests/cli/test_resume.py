@@ -94,6 +94,9 @@ def test_resume_is_always_safe(program, whole):
     assert "row 777" in program(*RUN, "--resume", status=2).stderr
     program(*RUN, "--resume", "--force")
     assert same_bytes(program, "a.h5", whole)
+    interrupt(program, "--force")
+    assert "already whole" in program(*RUN, "--force", "--resume").stderr
+    assert names(program) == ["a.h5", "job.ini"]
 
 
 def test_rows_that_never_reached_the_disk_are_made_again(program, whole):
