@@ -187,14 +187,15 @@ emribank_status loop_run(run_state *run, const loop_task *task, emribank_error *
     bool is_whole;
     TRY(accept_if_whole(&loop, &is_whole, error));
     finding found;
-emribank_status status = find(&loop, run->output.partial, false, &found, is_whole ? &(emribank_error){0} : error);
-if (is_whole) {
-/* A forced run of a job that was already whole has been stopped, and is not needed. */
-if (found.is_this_job && team_is_root())
-unlink(run->output.partial);
-return EMRIBANK_OK;
-}
-TRY(status);
+    emribank_status status =
+        find(&loop, run->output.partial, false, &found, is_whole ? &(emribank_error){0} : error);
+    if (is_whole) {
+        /* A forced run of a job that was already whole has been stopped, and is not needed. */
+        if (found.is_this_job && team_is_root())
+            unlink(run->output.partial);
+        return EMRIBANK_OK;
+    }
+    TRY(status);
     uint64_t rows_done = found.progress.rows_done;
     status = fill(&loop, &found, &rows_done, error);
     record_close(&loop.record);

@@ -106,8 +106,10 @@ emribank_status hdf_create(const char *path, hid_t *file, emribank_error *error)
         return FAIL(error, EMRIBANK_FAILED, "cannot replace %s: %s", path, strerror(errno));
     scoped_id creation = timeless(H5P_FILE_CREATE);
     scoped_id properties = hdf_access();
-/* In the object's header long attributes have a checksum too, which in a heap they lack. */
-*file = H5Pset_attr_phase_change(creation, MOST_HEADER_ATTRIBUTES, 0) >= 0 ? H5Fcreate(path, H5F_ACC_EXCL, creation, properties) : H5I_INVALID_HID;
+    /* In the object's header long attributes have a checksum too, which in a heap they lack. */
+    *file = H5Pset_attr_phase_change(creation, MOST_HEADER_ATTRIBUTES, 0) >= 0
+                ? H5Fcreate(path, H5F_ACC_EXCL, creation, properties)
+                : H5I_INVALID_HID;
     return *file < 0 ? FAIL_WRITING(error, path) : EMRIBANK_OK;
 }
 
