@@ -75,7 +75,8 @@ def test_job_longer_than_an_attribute_usually_holds(emribank):
     assert len(summary(emribank, "a.h5")["attributes"]["job"]) > 1 << 16
 
 
-@pytest.mark.parametrize( "model, space",
+@pytest.mark.parametrize(
+    "model, space",
     [
         ("seob", {"m1": "geomspace(1e5, 1e7, 211)"}),
         ("eob", {"m1": "geomspace(1e5, 1e7, 5003)"}),
