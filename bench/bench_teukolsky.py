@@ -1,7 +1,7 @@
 """Time a Teukolsky orbit converged to 1e-12, beside pybhpt.
 
 pybhpt gets every advantage: it is told in advance the fewest modes that reach the tolerance,
-while emribank has to find out where to stop.
+while emribank has to find out where to stop. It needs `pip install numpy pybhpt`.
 """
 
 import argparse

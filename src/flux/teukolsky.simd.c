@@ -10,43 +10,58 @@ void WIDE(teukolsky_start)(teukolsky_state *s, const flux_options *options, unsi
     s->wanted = 1 << GRID_TOTAL | 1 << GRID_HORIZON | others;
 }
 
-/* Sums the rows of a series into one lane of `out`. Here the vectors run along a row. */
-static void collapse(const table_series *series, const double *weight, int lane, vec *out) {
-    enum { BLOCK = 24, VECTORS = BLOCK / LANES };
-    _Static_assert(GRID_SPEEDS % BLOCK == 0, "a row must be whole blocks");
-    for (int first = 0; first < GRID_SPEEDS; first += BLOCK) {
-        vec sum[VECTORS] = {{0}};
-        for (int row = first < series->terms ? series->rows : 0; row-- > 0;) {
-            UNROLL
-            for (int k = 0; k < VECTORS; k++)
-                sum[k] += weight[row] * vec_load(&series->c[row][first + k * LANES]);
-        }
+enum { BLOCK = 24, VECTORS = BLOCK / LANES };
+_Static_assert(GRID_SPEEDS % BLOCK == 0, "a row must be whole blocks");
+
+/* Sums a block of columns over the rows, into one lane of `out`. Here the vectors run along a row,
+ * and stay in registers. */
+INLINE void collapse(const table_series *series, const double *weight, size_t first, int lane,
+                     vec *out) {
+    vec sum[VECTORS];
+    UNROLL
+    for (size_t k = 0; k < VECTORS; k++)
+        sum[k] = vec_set(0);
+    for (int row = series->rows - 1; row >= 0; row--) {
+        const double *c = series->c[row] + first;
         UNROLL
-        for (int k = 0; k < BLOCK; k++)
-            out[first + k][lane] = sum[k / LANES][k % LANES];
+        for (size_t k = 0; k < VECTORS; k++)
+            sum[k] += weight[row] * vec_load(c + k * LANES);
     }
+    double *column = (double *)(out + first) + lane;
+    UNROLL
+    for (size_t k = 0; k < VECTORS; k++) {
+        UNROLL
+        for (size_t i = 0; i < LANES; i++)
+            column[(k * LANES + i) * LANES] = sum[k][i];
+    }
+}
+
+static void prepare_quantity(teukolsky_state *s, int quantity) {
+    size_t terms = 0;
+    for (int lane = 0; lane < LANES; lane++) {
+        size_t own = (size_t)s->slices[lane].piece->quantities[quantity].terms;
+        terms = own > terms ? own : terms;
+    }
+    s->terms[quantity] = terms;
+    for (int lane = 0; lane < LANES; lane++)
+        for (size_t first = 0; first < terms; first += BLOCK)
+            collapse(&s->slices[lane].piece->quantities[quantity], s->slices[lane].weight, first,
+                     lane, s->series[quantity]);
 }
 
 void WIDE(teukolsky_prepare)(void *state, const shape_lanes *shape) {
     teukolsky_state *s = state;
-    memset(s->terms, 0, sizeof s->terms);
-    for (int lane = 0; lane < LANES; lane++)
-        table_slice_at(shape->q1[lane], &s->slices[lane]);
     for (int lane = 0; lane < LANES; lane++) {
-        const table_slice *slice = &s->slices[lane];
+        table_slice *slice = &s->slices[lane];
+        table_slice_at(shape->q1[lane], slice);
         s->ring[lane] = slice->axis.ring;
         s->end[lane] = slice->axis.end;
         s->offset[lane] = slice->axis.offset;
         s->scale[lane] = slice->axis.scale;
-        for (int i = 0; i < GRID_QUANTITIES; i++) {
-            if (!(s->wanted >> i & 1))
-                continue;
-            const table_series *series = &slice->piece->quantities[i];
-            collapse(series, slice->weight, lane, s->series[i]);
-            if ((size_t)series->terms > s->terms[i])
-                s->terms[i] = (size_t)series->terms;
-        }
     }
+    for (int quantity = 0; quantity < GRID_QUANTITIES; quantity++)
+        if (s->wanted >> quantity & 1)
+            prepare_quantity(s, quantity);
 }
 
 void WIDE(teukolsky_look_up)(const teukolsky_state *s, size_t count, const orbit_point *orbit,
