@@ -106,10 +106,7 @@ static emribank_status open_partial(loop_state *loop, bool exists, emribank_erro
     if (!exists)
         TRY(create_partial(loop, error));
     TRY(record_open(output->partial, &loop->record, error));
-    emribank_status status = record_reserve(&loop->record, output, error);
-    if (status != EMRIBANK_OK && !exists)
-        unlink(output->partial);
-    return status;
+    return record_reserve(&loop->record, output, error);
 }
 
 /* Lowers *rows_done to the rows that really reached the disk. */
@@ -160,6 +157,7 @@ static emribank_status fill(loop_state *loop, const finding *found, uint64_t *ro
         TRY(confirm_progress(loop, rows_done, error));
     uint64_t inherited = *rows_done;
     TRY(rounds_run(loop->run, loop->task, &loop->extent, &loop->record, rows_done, error));
+    TRY_ROOT(record_check_name(&loop->record, error), error);
     check_request request = whole_request(loop, loop->run->output.partial);
     check_result result;
     TRY(check_rows(&request, &result, error));
@@ -169,11 +167,15 @@ static emribank_status fill(loop_state *loop, const finding *found, uint64_t *ro
     return EMRIBANK_OK;
 }
 
-static emribank_status say_what_is_kept(const loop_state *loop, uint64_t rows_done,
-                                        emribank_error *error) {
+/* Says what is kept for --resume. A run that failed before any work leaves nothing. */
+static emribank_status wind_up(const loop_state *loop, emribank_status status, uint64_t rows_done,
+                               emribank_error *error) {
+    if (rows_done == 0 && !stop_happened()) {
+        if (loop->record.path && record_check_name(&loop->record, NULL) == EMRIBANK_OK)
+            unlink(loop->record.path);
+        return status;
+    }
     emribank_error cause = *error;
-    if (rows_done == 0 && !stop_happened())
-        return FAIL(error, EMRIBANK_FAILED, "%s", cause.message);
     return FAIL(error, EMRIBANK_FAILED, "%s; %" PRIu64 " of %" PRIu64 " %s are kept in %s%s",
                 cause.message, rows_done, loop->extent.rows, loop->task->things,
                 loop->run->output.partial, stop_happened() ? "" : " for --resume");
@@ -198,6 +200,8 @@ emribank_status loop_run(run_state *run, const loop_task *task, emribank_error *
     TRY(status);
     uint64_t rows_done = found.progress.rows_done;
     status = fill(&loop, &found, &rows_done, error);
+    if (status != EMRIBANK_OK)
+        status = wind_up(&loop, status, rows_done, error);
     record_close(&loop.record);
-    return status == EMRIBANK_OK ? status : say_what_is_kept(&loop, rows_done, error);
+    return status;
 }

@@ -111,9 +111,9 @@ def test_rows_that_never_reached_the_disk_are_made_again(program, whole):
 def test_damage_during_the_run_is_caught_before_the_rename(program, whole):
     process = program.start(*RUN)
     partial = program.folder / "a.h5.partial"
-    wait_for_rows(process, partial)
-    flip_bit(partial, offset_of(whole, "inspiral/phase"))
-    assert "row 0 of a.h5.partial did not read back" in program.finish(process, status=1).stderr
+    wait_for_rows(process, partial, 4)
+    flip_bit(partial, offset_of(partial, "total_phase") + 8 * 3)
+    assert "row 3 of a.h5.partial did not read back" in program.finish(process, status=1).stderr
     assert names(program) == ["a.h5.partial", "job.ini"]
     program(*RUN, "--resume")
     assert same_bytes(program, "a.h5", whole)
