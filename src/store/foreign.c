@@ -6,19 +6,34 @@
 
 struct foreign_file {
     hid_t id;
+    bool is_ours;
     char path[];
 };
+
+static herr_t count_our_names(hid_t object, const char *name, const H5A_info_t *info, void *count) {
+    (void)object, (void)info;
+    *(int *)count += strcmp(name, "format_version") == 0 || strcmp(name, "kind") == 0;
+    return 0;
+}
 
 emribank_status foreign_open(const char *path, foreign_file **file, emribank_error *error) {
     hid_t id;
     *file = NULL;
     TRY(hdf_open(path, &id, error));
+    /* HDF5 reports a damaged header only once, and then shows the part that it could read. */
+    int count = 0;
+    if (H5Aiterate2(id, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, count_our_names, &count) < 0) {
+        emribank_status status = FAIL_DAMAGED(error, path);
+        hdf_release(&id);
+        return status;
+    }
     *file = malloc(sizeof **file + strlen(path) + 1);
     if (!*file) {
         hdf_release(&id);
         return FAIL_NO_MEMORY(error);
     }
     (*file)->id = id;
+    (*file)->is_ours = count == 2;
     memcpy((*file)->path, path, strlen(path) + 1);
     return EMRIBANK_OK;
 }
@@ -30,8 +45,7 @@ void foreign_close(foreign_file *file) {
 }
 
 bool foreign_is_ours(const foreign_file *file) {
-    /* Attributes that cannot be read count as ours, so that the reader reports the damage. */
-    return H5Aexists(file->id, "format_version") != 0 && H5Aexists(file->id, "kind") != 0;
+    return file->is_ours;
 }
 
 bool foreign_has(const foreign_file *file, const char *dataset) {

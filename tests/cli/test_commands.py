@@ -7,7 +7,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
-from banks import PARAMETERS, rows_of, summary, write_job
+from bank_tools import PARAMETERS, rows_of, summary, write_job
 
 SYSTEM = ["--model", "seob", "--m1", "1e6", "--m2", "10", "--q1", "-0.5"]
 SOLAR_MASS_S = 4.925490947641267e-6

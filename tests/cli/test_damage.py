@@ -7,7 +7,7 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from banks import flip_bit, offset_of, write_job
+from bank_tools import flip_bit, offset_of, write_job
 
 DEPHASE = ["--set=dephase.reference=seob", "--set=dephase.models=eob", "--set=dephase.times=1 d"]
 READERS = {

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from banks import rows_done, same_bytes, write_long_job
+from bank_tools import rows_done, same_bytes, write_long_job
 
 MEGABYTE = 1 << 20
 LAYERS = {

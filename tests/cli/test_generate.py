@@ -8,7 +8,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
-from banks import (
+from bank_tools import (
     PARAMETERS,
     assert_same_rows,
     names,

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 import pytest
-from banks import assert_same_rows, names, rows_of, same_bytes, summary, write_job
+from bank_tools import assert_same_rows, names, rows_of, same_bytes, summary, write_job
 
 
 @pytest.fixture(scope="module")

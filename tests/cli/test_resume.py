@@ -9,7 +9,7 @@ import subprocess
 import time
 
 import pytest
-from banks import (
+from bank_tools import (
     flip_bit,
     names,
     offset_of,
