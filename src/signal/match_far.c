@@ -12,17 +12,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TAPS = 12, MIN_POINTS = 64, MAX_POINTS = 1 << 19, MAX_SURVEY_PANELS = 2048 };
+enum { TAPS = 12, MIN_POINTS = 64, MAX_POINTS = 1 << 19, MAX_SURVEY_PANELS = 256 };
 
 /* The Gaussian's variance in grid steps. With twelve taps, and a grid twice as fine as the shifts
  * need, its cut and its aliases both err by 4e-6. */
 static const double VARIANCE = 1.27;
 
 /* Shifts are sampled at so many times the bandwidth, which loses at most that share of a peak. */
-static const double OVERSAMPLING = 4, GRID_LOSS = 0.09;
+static const double OVERSAMPLING = 3, GRID_LOSS = 0.16;
 
 /* The most that leaving out a run of frequencies may change the match. */
 static const double NEGLIGIBLE = 1e-5;
+
+/* A complex number, in the layout of GSL's transforms. */
+typedef double complex_pair __attribute__((vector_size(2 * sizeof(double))));
 
 typedef struct {
     emribank_matcher *matcher;
@@ -32,13 +35,17 @@ typedef struct {
     peak best;
     /* The transform in hand. */
     size_t points;
+    complex_pair *grid;   /* [points], with the band about its middle */
+    complex_pair *shifts; /* the transform about the centre, at steps of either sign */
     double centre_s, step_s, centre_omega;
 } far_search;
 
 /* exp(ln_scale) times the Gaussian at offset, offset + 1, ... steps from its centre. */
-static void gaussian_taps(const far_search *search, double offset, double ln_scale, double *taps) {
+static inline void gaussian_taps(const far_search *search, double offset, double ln_scale,
+                                 double *taps) {
     double value = exp(ln_scale - offset * offset / (2 * VARIANCE)),
            ratio = exp(-offset / VARIANCE);
+#pragma GCC unroll 12
     for (int i = 0; i < TAPS; i++) {
         taps[i] = value * search->gaussian[i];
         value *= ratio;
@@ -47,11 +54,6 @@ static void gaussian_taps(const far_search *search, double offset, double ln_sca
 
 static ptrdiff_t first_tap(double place) {
     return (ptrdiff_t)floor(place) + 1 - TAPS / 2;
-}
-
-/* The transform's grid is periodic, and its length a power of two. */
-static double *grid_point(const far_search *search, ptrdiff_t index) {
-    return search->matcher->transform + 2 * ((size_t)index & (search->points - 1));
 }
 
 /* Away from its delays a run of panels gives only its two ends, each density / distance. */
@@ -64,16 +66,16 @@ static bool matters(const far_search *search, const overlap_panel *panel, interv
 }
 
 static void spread(const far_search *search, const overlap_panel *panel) {
+    double middle = 0.5 * (double)search->points;
     for (int j = 0; j < GAUSS_NODES; j++) {
         double angle = (panel->omega[j] - search->centre_omega) * search->step_s;
-        double place = angle * (double)search->points / (2 * M_PI), taps[TAPS];
+        double place = middle + middle * M_1_PI * angle, taps[TAPS];
         ptrdiff_t first = first_tap(place);
         gaussian_taps(search, (double)first - place, VARIANCE * angle * angle / 2, taps);
-        for (int i = 0; i < TAPS; i++) {
-            double *point = grid_point(search, first + i);
-            point[0] += taps[i] * panel->real[j];
-            point[1] += taps[i] * panel->imaginary[j];
-        }
+        complex_pair g = {panel->real[j], panel->imaginary[j]}, *grid = search->grid + first;
+#pragma GCC unroll 12
+        for (int i = 0; i < TAPS; i++)
+            grid[i] += taps[i] * g;
     }
 }
 
@@ -102,7 +104,7 @@ static complex_jet interpolate(const void *context, double place) {
     gaussian_taps(search, (double)first - place, 0, taps);
     complex_jet z = {{0}, {0}};
     for (int i = 0; i < TAPS; i++) {
-        const double *point = grid_point(search, first + i);
+        complex_pair point = search->shifts[first + i];
         double slope = ((double)(first + i) - place) / VARIANCE;
         double factor[3] = {taps[i], taps[i] * slope, taps[i] * (slope * slope - 1 / VARIANCE)};
         for (int k = 0; k < 3; k++) {
@@ -113,22 +115,28 @@ static complex_jet interpolate(const void *context, double place) {
     return z;
 }
 
-/* Divides out the spreading, and takes the highest peak within `reach` steps of the centre. */
-static void find_peak(far_search *search, ptrdiff_t reach) {
-    for (ptrdiff_t k = -reach - TAPS; k <= reach + TAPS; k++) {
-        double angle = 2 * M_PI * (double)k / (double)search->points;
-        double factor = exp(VARIANCE * angle * angle / 2) / (2 * M_PI * VARIANCE);
-        grid_point(search, k)[0] *= factor;
-        grid_point(search, k)[1] *= factor;
+/* Divides out the Gaussian, and the alternating sign that comes of the band's place on the grid. */
+static void deconvolve(const far_search *search, ptrdiff_t reach) {
+    double angle = 2 * M_PI / (double)search->points, growth = exp(VARIANCE * angle * angle / 2);
+    double factor = 1 / (2 * M_PI * VARIANCE), ratio = -growth;
+    for (ptrdiff_t k = 0; k <= reach; k++) {
+        search->shifts[k] = factor * search->grid[k];
+        search->shifts[-k] = factor * search->grid[k ? (ptrdiff_t)search->points - k : 0];
+        factor *= ratio;
+        ratio *= growth * growth;
     }
-    double *magnitude = search->matcher->transform + 2 * search->points, highest = 0;
+}
+
+/* Takes the highest peak within `reach` steps of the centre. The magnitudes overwrite the grid. */
+static void find_peak(far_search *search, ptrdiff_t reach) {
+    double *magnitude = search->matcher->transform, highest = 0;
     for (ptrdiff_t k = -reach; k <= reach; k++) {
-        double real = 0, imaginary = 0;
-        for (int i = 1 - TAPS / 2; i < TAPS / 2; i++) {
-            real += search->gaussian[abs(i)] * grid_point(search, k + i)[0];
-            imaginary += search->gaussian[abs(i)] * grid_point(search, k + i)[1];
-        }
-        magnitude[k + reach] = sqrt(real * real + imaginary * imaginary);
+        const complex_pair *near = search->shifts + k;
+        complex_pair z = near[0];
+#pragma GCC unroll 6
+        for (int i = 1; i < TAPS / 2; i++)
+            z += search->gaussian[i] * (near[-i] + near[i]);
+        magnitude[k + reach] = sqrt(z[0] * z[0] + z[1] * z[1]);
         highest = magnitude[k + reach] > highest ? magnitude[k + reach] : highest;
     }
     peak_grid grid = {(size_t)(2 * reach + 1), magnitude,   (double)-reach, 1,
@@ -138,17 +146,20 @@ static void find_peak(far_search *search, ptrdiff_t reach) {
         search->best = (peak){top.height, search->centre_s + top.place * search->step_s};
 }
 
-/* Room for the complex grid, and after it for the magnitudes. */
-static emribank_status clear_transform(emribank_matcher *matcher, size_t points,
-                                       emribank_error *error) {
+/* The shifts take at most half as many points as the grid, and follow it. */
+static emribank_status clear_transform(far_search *search, emribank_error *error) {
+    emribank_matcher *matcher = search->matcher;
+    size_t points = search->points;
     if (points > matcher->transform_capacity) {
         free(matcher->transform);
-        matcher->transform = malloc(3 * points * sizeof(double));
+        matcher->transform = simd_alloc((points + points / 2 + 4) * sizeof(complex_pair));
         matcher->transform_capacity = matcher->transform ? points : 0;
         if (!matcher->transform)
             return FAIL_NO_MEMORY(error);
     }
-    memset(matcher->transform, 0, 2 * points * sizeof(double));
+    search->grid = (complex_pair *)matcher->transform;
+    search->shifts = search->grid + points + points / 4 + 2;
+    memset(search->grid, 0, points * sizeof(complex_pair));
     return EMRIBANK_OK;
 }
 
@@ -177,12 +188,14 @@ static emribank_status search_shifts(far_search *search, interval shifts, emriba
     search->centre_s = centre;
     search->step_s = period / (double)search->points;
     search->centre_omega = 0.5 * (omega.low + omega.high);
-    TRY(clear_transform(search->matcher, search->points, error));
+    TRY(clear_transform(search, error));
     spread_band(search, shifts);
     /* It can fail only for a length that is no power of two. */
     if (gsl_fft_complex_radix2_forward(search->matcher->transform, 1, search->points) != 0)
         return FAIL(error, EMRIBANK_FAILED, "the Fourier transform of a match failed");
-    find_peak(search, (ptrdiff_t)ceil(half / search->step_s));
+    ptrdiff_t reach = (ptrdiff_t)ceil(half / search->step_s);
+    deconvolve(search, reach + TAPS);
+    find_peak(search, reach);
     return EMRIBANK_OK;
 }
 
