@@ -15,12 +15,13 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-import emribank
 import numpy as np
-from emribank import _library, _templates
 from pycbc.filter import match, sigmasq
 from pycbc.scheme import CPUScheme
 from pycbc.types import FrequencySeries
+
+import emribank
+from emribank import _library, _templates
 
 # days, and the second template's m2; the first is m1 = 1e6, m2 = 10, q1 = 0.5
 PAIRS = [(14, 10.004), (60, 10.0006), (365, 10.0001), (365, 10.01)]
@@ -101,9 +102,8 @@ def main() -> None:
     )
     parser.add_argument("--seconds", type=float, default=0.5, help="for each timing")
     seconds = parser.parse_args().seconds
-    print(
-        "days    match  ours/us | usual: samples  difference        us   ratio | best: samples     us  ratio"
-    )
+    print("days    match  ours/us | usual: samples  difference        us   ratio", end="")
+    print(" | best: samples     us  ratio")
     for days, m2 in PAIRS:
         a, b = (
             emribank.inspiral("seob", 1e6, mass, 0.5, duration=days * 86400) for mass in (10, m2)
