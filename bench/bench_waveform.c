@@ -3,6 +3,7 @@
  *
  * "whole" counts everything from the masses on: the template, the modes, the segments and the
  * samples, stored in one array. "loops" is the sampling alone, in pieces that stay in the cache. */
+#include "peak.h"
 #include "timing.h"
 #include <emribank/waveform.h>
 #include <math.h>
@@ -12,9 +13,10 @@
 enum { REPEATS = 15, PIECE = 8192 };
 static const double step_s = 10;
 
-/* Vector operations for each sample, as counted in src/signal/synthesis.simd.c. */
+/* Multiplies and multiply-adds for each sample, as counted in src/signal/carrier.h and
+ * synthesis.simd.c. The few plain additions are left out. */
 static double real_operations(int harmonics) {
-    return 28 + 18 * harmonics - (harmonics == 1 ? 2 : -1);
+    return 24 + (harmonics == 1 ? 16 : 18 * harmonics);
 }
 
 static void must(emribank_status status, const emribank_error *error) {
@@ -76,39 +78,6 @@ static void time_once(const emribank_model *model, variant v, double *samples, c
     least->whole = fmin(least->whole, done - start);
     emribank_waveform_free(waveform);
     emribank_template_free(inspiral);
-}
-
-#ifdef __x86_64__
-#include <immintrin.h>
-
-/* Twelve independent chains keep every multiply-add unit busy. Returns lane-operations a second. */
-#define PEAK_FUNCTION(name, features, type, lanes, set, fma)                     \
-    __attribute__((target(features))) static double name(void) {                 \
-        enum { CHAINS = 12, ROUNDS = 1000000 };                                  \
-        type x[CHAINS];                                                          \
-        _Pragma("GCC unroll 12") for (int i = 0; i < CHAINS; i++) x[i] = set(i); \
-        double start = cpu_seconds();                                            \
-        for (int round = 0; round < ROUNDS; round++) {                           \
-            _Pragma("GCC unroll 12") for (int i = 0; i < CHAINS; i++) {          \
-                x[i] = fma(x[i], set(0.5), set(1));                              \
-                __asm__ volatile("" : "+x"(x[i]));                               \
-            }                                                                    \
-        }                                                                        \
-        return (double)(lanes)*CHAINS * ROUNDS / (cpu_seconds() - start);        \
-    }
-PEAK_FUNCTION(peak_avx2, "avx2,fma", __m256d, 4, _mm256_set1_pd, _mm256_fmadd_pd)
-PEAK_FUNCTION(peak_avx512, "avx512f", __m512d, 8, _mm512_set1_pd, _mm512_fmadd_pd)
-#endif
-
-/* NaN on the portable path, which has no fused multiply-add to compare with. */
-static double peak_rate(void) {
-    double best = NAN;
-#ifdef __x86_64__
-    for (int i = 0; i < REPEATS && emribank_simd_active() != EMRIBANK_SIMD_PORTABLE; i++)
-        best =
-            fmax(best, emribank_simd_active() == EMRIBANK_SIMD_AVX2 ? peak_avx2() : peak_avx512());
-#endif
-    return best;
 }
 
 static void report(const char *model_name, variant v, double *samples, double unit, double peak) {

@@ -7,14 +7,14 @@
 #include <emribank/inspiral.h>
 
 /* The loops read and write up to CORRELATE_SPARE bins past their last. */
-enum { MAX_STREAMS = 2, CORRELATE_SPARE = 32, SCAN_BLOCK = 32 };
+enum { MAX_STREAMS = 3, CORRELATE_SPARE = MAX_LANES, SCAN_BLOCK = 32 };
 
 /* Whether stationary phase, which misses the ripples at a band's edges, loses some per cent. */
 static inline bool chirps_too_little(double f_lower, double f_final, double duration_s) {
     return duration_s * (f_final - f_lower) < 25;
 }
 
-/* Data over the noise, in one or two streams, at the frequencies (first + i) df for i < count. */
+/* Streams, such as data over the noise, at the frequencies (first + i) df for i < count. */
 typedef struct {
     double df;
     size_t first, count, streams;

@@ -1,39 +1,8 @@
-/* Samples go in blocks that stay in the first cache: one pass for the carrier, one for the
- * envelopes. A last, short block is computed whole and cut, so every sample meets the same
- * instructions wherever a piece begins.
+/* Each block takes one pass for the carrier and one for the envelopes.
  *
- * Vector operations for each sample: 28 for the carrier (2 for u, 7 for the phase, 4 to reduce and
- * square it, 15 for the sine and cosine), then 18 for each real harmonic (12 for four envelopes, 4
- * to sum, 2 to step the harmonic), or 17 for the last. */
-#include "signal/synthesis.h"
-
-#include "numeric/turns.h"
-
-/* Vectors in a block, and how many go through the carrier's long chain side by side. */
-enum { BLOCK_VECTORS = 32, BLOCK = BLOCK_VECTORS * LANES, ABREAST = 4 };
-
-typedef struct {
-    size_t count, vectors;
-    vec u[BLOCK_VECTORS], sine[BLOCK_VECTORS], cosine[BLOCK_VECTORS];
-} carrier_block;
-
-INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *block) {
-    block->count = run->count - done < BLOCK ? run->count - done : BLOCK;
-    block->vectors = (block->count + LANES - 1) / LANES;
-    vec k = vec_set(run->first + (double)done);
-    for (int i = 0; i < LANES; i++)
-        k[i] += i;
-    for (size_t j = 0; j < block->vectors; j += ABREAST) {
-        vec u[ABREAST], turns[ABREAST];
-        UNROLL
-        for (int i = 0; i < ABREAST; i++) {
-            block->u[j + i] = u[i] = k * run->slope + run->offset;
-            k += LANES;
-        }
-        vec_polynomials(ABREAST, PHASE_TERMS, run->turns, u, turns);
-        vec_sincos_turns(ABREAST, turns, &block->sine[j], &block->cosine[j]);
-    }
-}
+ * A real harmonic takes 18 vector products: 12 for four envelopes, 4 to sum, and 2 to step to the
+ * next. One alone takes 16. */
+#include "signal/carrier.h"
 
 INLINE vec add_real_part(vec sum, const envelope *a, vec u, vec sine, vec cosine) {
     sum += vec_polynomial(ENVELOPE_TERMS, a->re, u) * cosine;
@@ -79,12 +48,20 @@ void WIDE(synthesize_real)(const sample_run *run, size_t harmonics, const envelo
     }
 }
 
+INLINE void store_pairs(double *to, vec re, vec im) {
+    UNROLL
+    for (size_t i = 0; i < LANES; i++) {
+        to[2 * i] = re[i];
+        to[2 * i + 1] = im[i];
+    }
+}
+
 INLINE void modulate(const carrier_block *block, envelope a, double *restrict pairs) {
     for (size_t j = 0; j < block->vectors; j++) {
         vec re = vec_polynomial(ENVELOPE_TERMS, a.re, block->u[j]);
         vec im = vec_polynomial(ENVELOPE_TERMS, a.im, block->u[j]);
-        vec_store_pairs(pairs + 2 * j * LANES, re * block->cosine[j] + im * block->sine[j],
-                        im * block->cosine[j] - re * block->sine[j]);
+        store_pairs(pairs + 2 * j * LANES, re * block->cosine[j] + im * block->sine[j],
+                    im * block->cosine[j] - re * block->sine[j]);
     }
 }
 

@@ -57,7 +57,7 @@ static void choose_bins(const conditioner *c) {
     c->data->spectrum = (band_spectrum){.df = df,
                                         .first = (size_t)first,
                                         .count = (size_t)fmax(0, last - first + 1),
-                                        .streams = options->has_sky ? 2 : 1};
+                                        .streams = options->has_sky ? MAX_STREAMS : 1};
 }
 
 static void weigh_bins(conditioner *c) {
@@ -130,7 +130,7 @@ static double resample(const real_fft *series, double position) {
 }
 
 static void add_demodulated(const conditioned_data *data, size_t channel, const real_fft *series,
-                            const real_fft streams[MAX_STREAMS]) {
+                            const real_fft streams[DATA_STREAMS]) {
     sky_frame sky = sky_frame_at(data->options.sky_theta, data->options.sky_phi, 0);
     double step = data->length_s / (double)series->count, lead = 0;
     for (size_t k = 0; k < series->count; k++) {
@@ -144,7 +144,7 @@ static void add_demodulated(const conditioned_data *data, size_t channel, const 
 }
 
 static emribank_status demodulate_channel(conditioner *c, size_t channel,
-                                          const real_fft streams[MAX_STREAMS],
+                                          const real_fft streams[DATA_STREAMS],
                                           emribank_error *error) {
     const band_spectrum *band = &c->data->spectrum;
     real_fft whitened, series = {0};
@@ -163,15 +163,15 @@ static emribank_status demodulate_channel(conditioner *c, size_t channel,
     return status;
 }
 
-static emribank_status fill_two_streams(conditioner *c, real_fft streams[MAX_STREAMS],
+static emribank_status fill_two_streams(conditioner *c, real_fft streams[DATA_STREAMS],
                                         emribank_error *error) {
     const band_spectrum *band = &c->data->spectrum;
     size_t count = smooth_length(SAMPLES_PER_PERIOD * (band->first + band->count));
-    for (size_t s = 0; s < MAX_STREAMS; s++)
+    for (size_t s = 0; s < DATA_STREAMS; s++)
         TRY(real_fft_init(&streams[s], count, error));
     for (size_t channel = 0; channel < c->data->channels; channel++)
         TRY(demodulate_channel(c, channel, streams, error));
-    for (size_t s = 0; s < MAX_STREAMS; s++) {
+    for (size_t s = 0; s < DATA_STREAMS; s++) {
         TRY(real_fft_forward(&streams[s], error));
         keep_band(&streams[s], 1 / (double)count, band, s);
     }
@@ -213,13 +213,16 @@ emribank_status condition_data(const strain_data *strain, const emribank_noise *
     choose_bins(&c);
     TRY(conditioned_allocate(data, error));
     weigh_bins(&c);
-    real_fft work[MAX_STREAMS] = {0};
+    real_fft work[DATA_STREAMS] = {0};
     emribank_status status =
         options->has_sky ? fill_two_streams(&c, work, error) : fill_one_stream(&c, work, error);
-    for (size_t s = 0; s < MAX_STREAMS; s++)
+    for (size_t s = 0; s < DATA_STREAMS; s++)
         real_fft_free(&work[s]);
     TRY(status);
     /* The geometric mean of exponential deviates is exp(-gamma) times their mean. */
     data->level = exp(c.log_level / (double)(data->channels * data->spectrum.count) + euler_gamma);
-    return normalize(data, error);
+    TRY(normalize(data, error));
+    for (size_t i = 0; options->has_sky && i < data->spectrum.count; i++)
+        data->spectrum.re[TEMPLATE_STREAM][i] = sqrt(data->spectrum.weight[i]);
+    return EMRIBANK_OK;
 }

@@ -7,15 +7,17 @@
 #include "task/strain.h"
 #include <emribank/noise.h>
 
-/* Plain numbers, so that they can be sent to other ranks. */
+enum { DATA_STREAMS = 2, TEMPLATE_STREAM = 2 };
+
 typedef struct {
     double f_low_hz, f_high_hz; /* the band to keep, which the noise and the sampling must cover */
     bool has_sky;
     double sky_theta, sky_phi;
 } condition_options;
 
-/* Without a sky position there is one stream. With one there are two: the channels weighted by
- * their patterns for h+, and for hx, at the Sun's time. */
+/* Without a sky position there is one stream. With one there are two of data: the channels
+ * weighted by their patterns for h+, and for hx, at the Sun's time. A third, the root of the
+ * weight, makes the filter give the whitened template itself. */
 typedef struct {
     condition_options options;
     size_t channels;

@@ -118,7 +118,7 @@ emribank_status inject_plan(injection *plan, emribank_error *error) {
 }
 
 /* Independent Gaussian amplitudes at each frequency, so the noise is periodic over the data. */
-static emribank_status draw_noise(const injection *plan, gsl_rng *random, const real_fft *fft,
+static emribank_status draw_noise(const injection *plan, gsl_rng *random, real_fft *fft,
                                   emribank_error *error) {
     double f_low, f_high,
         share = has_channels(plan) ? emribank_noise_channel_factor(plan->noise) : 1;

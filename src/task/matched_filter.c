@@ -145,7 +145,7 @@ static double transform(const matched_filter *filter, const emribank_template *i
 static whitening whitening_at(const matched_filter *filter, double sample) {
     if (!filter->data->options.has_sky)
         return (whitening){(float)filter->scale, 0, 0};
-    return antenna_whitening(&filter->antenna, sample / (double)filter->length, filter->scale);
+    return antenna_whitening(&filter->antenna, sample / SCAN_BLOCK, filter->scale);
 }
 
 /* Powers here are SNR^2 over the square of the data's unit. */
@@ -183,8 +183,8 @@ static void interpolate(const matched_filter *filter, const float *output, size_
 
 /* A place counts substeps, and may lie a whole length on. */
 static double place_power(const matched_filter *filter, size_t place) {
-    float z[MAX_STREAMS][2] = {0};
-    for (size_t s = 0; s < filter->data->spectrum.streams; s++)
+    float z[DATA_STREAMS][2] = {0};
+    for (size_t s = 0; s < DATA_STREAMS && filter->output[s]; s++)
         interpolate(filter, filter->output[s], place, z[s]);
     return whitened_power(whitening_at(filter, (double)place / SUBSTEPS), z[0], z[1]);
 }
@@ -202,7 +202,7 @@ static summit climb(const matched_filter *filter, size_t sample) {
     double power[3];
     for (size_t i = 0; i < 3; i++)
         power[i] = place_power(filter, place + i - 1);
-    for (int step = 0; step < 2 * SUBSTEPS && fmax(power[0], power[2]) > power[1]; step++) {
+    for (int step = 0; step < SCAN_BLOCK * SUBSTEPS && fmax(power[0], power[2]) > power[1]; step++) {
         int ahead = power[2] > power[0] ? 2 : 0;
         place = ahead ? place + 1 : place - 1;
         power[2 - ahead] = power[1];
@@ -255,7 +255,8 @@ emribank_status filter_template(matched_filter *filter, const emribank_template 
         return EMRIBANK_OK;
     filter->scale = 1 / sqrt(norm);
     if (data->options.has_sky)
-        TRY(antenna_norm_set(&filter->antenna, inspiral, error));
+        TRY(antenna_norm_set(&filter->antenna, filter->length / SCAN_BLOCK,
+                             filter->output[TEMPLATE_STREAM], error));
 
     summit best = highest_summit(filter);
     double end_s = best.place / (double)(SUBSTEPS * filter->length) * data->length_s;

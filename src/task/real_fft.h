@@ -1,4 +1,4 @@
-/* The Fourier transform of one long real series, in place, by FFTW.
+/* The Fourier transform of a real series, in place, by FFTW.
  *
  * Plans here and in the filter are estimated, never measured: a measured plan depends on timings,
  * and the results' last bits would differ from rank to rank. */
@@ -6,11 +6,13 @@
 #define TASK_REAL_FFT_H
 
 #include <emribank/base.h>
+#include <fftw3.h>
 
 /* `values` holds the samples, or else count / 2 + 1 pairs of real and imaginary parts. */
 typedef struct {
     size_t count;
     double *values;
+    fftw_plan forward, backward; /* made when first needed */
 } real_fft;
 
 /* Allocates zeros. Free it even on failure. */
@@ -18,8 +20,8 @@ emribank_status real_fft_init(real_fft *fft, size_t count, emribank_error *error
 void real_fft_free(real_fft *fft);
 
 /* Plain sums with exp(-2 pi i j k / count), and with exp(+...). */
-emribank_status real_fft_forward(const real_fft *fft, emribank_error *error);
-emribank_status real_fft_backward(const real_fft *fft, emribank_error *error);
+emribank_status real_fft_forward(real_fft *fft, emribank_error *error);
+emribank_status real_fft_backward(real_fft *fft, emribank_error *error);
 
 /* The least length from `count` on with no prime factor above 7. */
 size_t smooth_length(size_t count);

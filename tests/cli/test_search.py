@@ -110,7 +110,7 @@ def test_a_signal_between_templates_gives_what_its_fitting_factor_predicts(emrib
     assert shift == pytest.approx(matches[best]["time_shift"][0], abs=20)
     assert found["out"].splitlines()[1].startswith(f"{best},")
 
-    # In noise, SNR^2 gains 3 on average, from amplitude, phase and time; the SNR scatters by 1.
+    # In noise, the best phase and time each add 1 to the square of the mean SNR.
     snrs = []
     for seed in range(25):
         inject(emribank, *SIGNAL, *NOISE, "--snr", "20", "--seed", seed)
@@ -142,7 +142,7 @@ def test_a_seed_fixes_the_noise(emribank):
     assert not np.array_equal(runs[0], runs[2])
 
 
-@pytest.mark.parametrize("duration", ["14 d", "1 yr"])
+@pytest.mark.parametrize("duration", ["14 d", pytest.param("1 yr", marks=pytest.mark.unsanitized)])
 def test_a_sky_position_recovers_the_modulated_signal(emribank, duration):
     exact = make_bank(emribank, "exact.h5", "1e6", "10", inspiral=f"duration = {duration}")
     system = ["--bank", exact, "--row", "0", *SKY, *TILT]
@@ -156,10 +156,9 @@ def test_a_sky_position_recovers_the_modulated_signal(emribank, duration):
     found = search(emribank, exact, *SKY)
     assert found["snr"][0] == pytest.approx(20, rel=6e-3)
     assert found["end_time"][0] == pytest.approx(made["end_time"], abs=20)
-    second = search(emribank, exact, *SKY, "--dataset", "strain")
-    assert second["snr"][0] == pytest.approx(np.sqrt(snr2[0]), rel=6e-3)
-    blind = search(emribank, exact)
-    assert "--sky-theta" in blind["err"]
+    alone = search(emribank, exact, *SKY, "--dataset", "strain")
+    assert alone["snr"][0] == pytest.approx(np.sqrt(snr2[0]), rel=6e-3)
+    assert "--sky-theta" in search(emribank, exact)["err"]
     if duration == "1 yr":
         assert search(emribank, exact, "--sky-theta", "1.2", "--sky-phi", "1")["snr"][0] < 10
 
@@ -179,6 +178,7 @@ def test_ranks_and_shards_do_not_change_the_result(emribank, bank, data, options
     assert rows == list(np.argsort(-alone["snr"])[:10])
 
 
+@pytest.mark.unsanitized
 def test_it_stops_and_resumes_on_the_same_data_alone(emribank, data):
     make_bank(emribank, "big.h5", "linspace(0.99e6, 1.01e6, 400)", "linspace(9.9, 10.1, 100)")
     command = ["search", "big.h5", data, "-o", "stopped.h5", "--resume"]
