@@ -14,8 +14,9 @@ INLINE vec vec_polynomial(int n, const double *c, vec x) {
     return sum;
 }
 
-/* So many vectors go through a long chain side by side, so that none waits for its last result. */
-enum { ABREAST = 4 };
+/* Up to so many vectors go through a long chain side by side, so that none waits for its last
+ * result. */
+enum { MAX_ABREAST = 4 };
 
 /* Holds an operation in its place. GCC would otherwise finish one chain before it starts the next.
  */
@@ -25,11 +26,11 @@ enum { ABREAST = 4 };
 #define IN_ORDER(x) (void)(x)
 #endif
 
-INLINE void vec_polynomials(int n, const double *c, const vec x[ABREAST], vec sum[ABREAST]) {
+INLINE void vec_polynomials(int count, int n, const double *c, const vec *x, vec *sum) {
     UNROLL
     for (int k = n - 2; k >= 0; k--) {
         UNROLL
-        for (int i = 0; i < ABREAST; i++) {
+        for (int i = 0; i < count; i++) {
             vec next = (k == n - 2 ? vec_set(c[n - 1]) : sum[i]) * x[i] + c[k];
             IN_ORDER(next);
             sum[i] = next;
@@ -38,26 +39,26 @@ INLINE void vec_polynomials(int n, const double *c, const vec x[ABREAST], vec su
 }
 
 /* By Chebyshev fits over half a turn either way, good to 1.2e-10. */
-INLINE void vec_sincos_turns(const vec turns[ABREAST], vec sine[ABREAST], vec cosine[ABREAST]) {
+INLINE void vec_sincos_turns(int count, const vec *turns, vec *sine, vec *cosine) {
     static const double odd[8] = {6.2831853071363515, -41.341702218258554, 81.60524741403077,
                                   -76.70580003163633, 42.05775187640783,   -15.086552699921647,
                                   3.7812823478863007, -0.6207369744067331};
     static const double even[8] = {0.9999999998846177, -19.73920874308773, 64.93938905248876,
                                    -85.45665775366736, 60.242124930672276, -26.404630620590822,
                                    7.8000222125709575, -1.4529875452477699};
-    vec r[ABREAST], r2[ABREAST], odd_sum[ABREAST], even_sum[ABREAST];
+    vec r[MAX_ABREAST], r2[MAX_ABREAST], odd_sum[MAX_ABREAST], even_sum[MAX_ABREAST];
     UNROLL
-    for (int i = 0; i < ABREAST; i++) {
+    for (int i = 0; i < count; i++) {
         r[i] = turns[i] - vec_round(turns[i]);
         r2[i] = r[i] * r[i];
     }
-    vec_polynomials(8, odd, r2, odd_sum);
+    vec_polynomials(count, 8, odd, r2, odd_sum);
     UNROLL
-    for (int i = 0; i < ABREAST; i++)
+    for (int i = 0; i < count; i++)
         sine[i] = r[i] * odd_sum[i];
-    vec_polynomials(8, even, r2, even_sum);
+    vec_polynomials(count, 8, even, r2, even_sum);
     UNROLL
-    for (int i = 0; i < ABREAST; i++)
+    for (int i = 0; i < count; i++)
         cosine[i] = even_sum[i];
 }
 

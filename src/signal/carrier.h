@@ -28,15 +28,15 @@ INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *bloc
     block->count = run->count - done < BLOCK ? run->count - done : BLOCK;
     block->vectors = (block->count + LANES - 1) / LANES;
     vec k = run->first + (double)done + lane_numbers();
-    for (size_t j = 0; j < block->vectors; j += ABREAST) {
-        vec u[ABREAST], turns[ABREAST];
+    for (size_t j = 0; j < block->vectors; j += MAX_ABREAST) {
+        vec u[MAX_ABREAST], turns[MAX_ABREAST];
         UNROLL
-        for (int i = 0; i < ABREAST; i++) {
+        for (int i = 0; i < MAX_ABREAST; i++) {
             block->u[j + i] = u[i] = k * run->slope + run->offset;
             k += LANES;
         }
-        vec_polynomials(PHASE_TERMS, run->turns, u, turns);
-        vec_sincos_turns(turns, &block->sine[j], &block->cosine[j]);
+        vec_polynomials(MAX_ABREAST, PHASE_TERMS, run->turns, u, turns);
+        vec_sincos_turns(MAX_ABREAST, turns, &block->sine[j], &block->cosine[j]);
     }
 }
 
