@@ -92,7 +92,7 @@ static emribank_status perform(const request *asked, emribank_error *error) {
                emribank_simd_name(emribank_simd_active()));
         return EMRIBANK_OK;
     }
-    if (chosen->subcommands) {
+    if (!chosen->run) {
         print_help(chosen, asked->title, stderr);
         return FAIL(error, EMRIBANK_INVALID, "a command must follow '%s'", asked->title);
     }

@@ -13,7 +13,7 @@ typedef struct collective_file collective_file;
 
 /* Opens FILE.partial. Close it even if this fails. */
 emribank_status collective_open(const output_file *output, const file_layout *layout,
-                                collective_file **file, emribank_error *error);
+                                collective_file **result, emribank_error *error);
 
 /* Writes rows->count rows, which fill this rank's ranges of the file in order. */
 emribank_status collective_write(collective_file *file, const row_range *ranges,

@@ -39,7 +39,7 @@ typedef struct {
 emribank_status reader_open(const char *path, const char *kind, file_reader **file,
                             emribank_error *error);
 /* Opens a file even if it is unfinished. */
-emribank_status reader_open_any(const char *path, file_reader **file, emribank_error *error);
+emribank_status reader_open_any(const char *path, file_reader **result, emribank_error *error);
 void reader_close(file_reader *file);
 
 /* Reads rows, counted from the start of this file, into a batch made for its layout. */

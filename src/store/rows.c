@@ -35,7 +35,7 @@ emribank_status rows_allocate(const file_layout *layout, size_t capacity, row_ba
 }
 
 void rows_free(row_batch *rows) {
-    for (size_t i = 0; i < rows->column_count; i++)
+    for (size_t i = 0; rows->column && i < rows->column_count; i++)
         free(rows->column[i]);
     free(rows->column);
     free(rows->checksum);

@@ -16,7 +16,7 @@
 
 typedef struct file_writer file_writer;
 
-emribank_status writer_open(const char *path, bool force, file_writer **writer,
+emribank_status writer_open(const char *path, bool force, file_writer **result,
                             emribank_error *error);
 
 /* Adds a dataset [length], or [length][width] if width is not 0. Fails at once if the disk has no

@@ -30,7 +30,7 @@ emribank_status parts_open(const char *const *paths, size_t count, part_list *li
 void parts_close(part_list *list);
 
 /* Makes list->file that part. */
-emribank_status parts_select(part_list *list, size_t part, emribank_error *error);
+emribank_status parts_select(part_list *list, size_t index, emribank_error *error);
 
 /* Selects the part that holds `row`. Gives the row's number there, and lowers *count to what that
  * part has from there on. */
