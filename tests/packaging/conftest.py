@@ -38,6 +38,8 @@ class Site:
         folders = inherited["PATH"].split(os.pathsep)
         self.environment = {
             "CCACHE_DIR": str(folder / "ccache"),
+            "CC": "cc",  # pip would call it gcc, and so miss the cache
+            "CMAKE_GENERATOR": "Unix Makefiles",
             **inherited,
             **MPI_ENVIRONMENT,
             "PATH": os.pathsep.join(f for f in folders if not Path(f, "emribank-plot").exists()),

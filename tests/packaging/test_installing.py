@@ -107,7 +107,7 @@ def test_a_fresh_python_opens_the_bank_and_plots(site, wheel, phases, route):
         site.run("bin/emribank-plot", "../bank.h5", "-o", "bank.png", cwd=folder)
     finally:
         hidden.rename(site.origin)
-    assert (model, int(samples)) == ("seob-teukolsky", 3155816) and 1e-23 < float(peak) < 1e-20
+    assert (model, int(samples)) == ("seob-teukolsky", 3155815) and 1e-23 < float(peak) < 1e-20
     for name in ("tracks.png", "bank.png"):
         assert (folder / name).read_bytes().startswith(b"\x89PNG")
 

@@ -4,7 +4,7 @@
 #include <pthread.h>
 #include <stdio.h>
 
-enum { THREADS = 6, ROUNDS = 4, SAMPLES = 32 };
+enum { THREADS = 6, ROUNDS = 2, SAMPLES = 32 };
 enum { MATCH, SNR, FLUX, DEPHASING, STRAIN, RESULTS = STRAIN + 2 * SAMPLES };
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 import shutil
 import tracemalloc
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -123,3 +124,12 @@ def test_missing_and_cut_files_are_refused(copy):
         emribank.open(copy)
     with pytest.raises(FileNotFoundError):
         emribank.open(copy.with_name("none.h5"))
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("formats/*.h5")))
+def test_files_of_every_release_open_whole(path):
+    with emribank.open(path) as file:
+        assert len(file) > 0 and all(len(file[name]) == len(file) for name in file.columns)
+        if file.kind == "bank":
+            stored = file.templates()
+            assert_allclose(stored.track(2).frequency.T, [file["f_lower"], file["f_final"]])
