@@ -84,6 +84,9 @@ class Cluster:
             **environment,
             "SLURM_CONF": f"{folder}/slurm.conf",
             "OMPI_MCA_oob_tcp_if_include": "lo",
+            "OMPI_MCA_mpi_yield_when_idle": "1",
+            "OMPI_ALLOW_RUN_AS_ROOT": "1",
+            "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
         }
         with open(self.folder / "log", "w") as log:
             self.process = subprocess.Popen(

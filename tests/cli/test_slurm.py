@@ -1,13 +1,12 @@
 """The batch scripts, submitted to a real SLURM from a folder whose name a shell would act on."""
 
+import filecmp
 import re
 import shutil
 import tempfile
 
-import h5py
-import numpy as np
 import pytest
-from conftest import MPI_ENVIRONMENT, PROGRAM, ROOT
+from bank_tools import rows_done
 from slurm_cluster import Cluster, obstacle, wait_until
 
 pytestmark = pytest.mark.unsanitized
@@ -34,10 +33,10 @@ PORTABLE = {"EMRIBANK_SIMD": "portable"}
 
 
 @pytest.fixture(scope="module")
-def slurm():
+def slurm(module_emribank):
     if reason := obstacle():
         pytest.skip(f"SLURM cannot be started: {reason}")
-    environment = {**MPI_ENVIRONMENT, **PORTABLE, "EMRIBANK": str(PROGRAM)}
+    environment = {**PORTABLE, "EMRIBANK": str(module_emribank.path)}
     with tempfile.TemporaryDirectory(dir="/tmp") as folder, Cluster(folder, environment) as cluster:
         yield cluster
 
@@ -51,11 +50,11 @@ def uninterrupted(slurm, module_emribank):
 
 
 class Workplace:
-    def __init__(self, slurm, parent):
+    def __init__(self, slurm, root, parent):
         self.slurm = slurm
         self.folder = parent / AWKWARD
         self.scripts = parent / f"scripts {AWKWARD}"
-        shutil.copytree(ROOT / "slurm", self.scripts)
+        shutil.copytree(root / "slurm", self.scripts)
         self.folder.mkdir()
         (self.folder / f"{AWKWARD}.ini").write_text(JOB)
 
@@ -73,37 +72,23 @@ class Workplace:
         return "".join(path.read_text() for path in sorted(self.folder.glob("slurm-*.out")))
 
     def wait_for_rows(self, name):
-        def rows_done():
-            try:
-                with h5py.File(self.folder / f"{name}.partial", locking=False) as file:
-                    return file["integrity/progress"][0]
-            except OSError:
-                assert not (self.folder / name).exists(), "the run ended before its signal"
-                assert self.slurm("squeue", "--noheader"), self.log()
-                return 0
+        def has_rows():
+            assert not (self.folder / name).exists(), "the run ended before its signal"
+            assert self.slurm("squeue", "--noheader"), self.log()
+            return rows_done(self.folder / f"{name}.partial") > 0
 
-        wait_until(rows_done, self.log, pause=0.02)
+        wait_until(has_rows, self.log, pause=0.05)
 
     def resumed_rows(self):
         return [int(row) for row in re.findall(r"resuming .* from row (\d+)", self.log())]
 
 
 @pytest.fixture
-def work(slurm, tmp_path):
-    yield Workplace(slurm, tmp_path)
+def work(slurm, emribank, tmp_path):
+    yield Workplace(slurm, emribank.root, tmp_path)
     slurm("scancel", "--user=root")
     assert not list(tmp_path.rglob("hacked"))
     shutil.rmtree(tmp_path)
-
-
-def assert_same_bank(path, reference):
-    with h5py.File(path) as file, h5py.File(reference) as expected:
-        names = []
-        expected.visit(names.append)
-        datasets = [name for name in names if isinstance(expected[name], h5py.Dataset)]
-        assert len(file["mass1"]) == ROWS and "inspiral/phase" in datasets
-        for name in datasets:
-            assert np.asarray(file[name]).tobytes() == np.asarray(expected[name]).tobytes(), name
 
 
 @pytest.mark.parametrize("launcher", ["srun", "mpirun"])
@@ -118,7 +103,7 @@ def test_a_warned_job_requeues_itself_until_done(slurm, work, uninterrupted, lau
     assert slurm.field(job, "RestartCnt") == "1"
     assert "on 2 ranks" in work.log(), work.log() + slurm.log()
     assert [0 < row < ROWS for row in work.resumed_rows()] == [True], work.log()
-    assert_same_bank(work.folder / OUTPUT, uninterrupted)
+    assert filecmp.cmp(work.folder / OUTPUT, uninterrupted, shallow=False)
 
 
 def test_shards_survive_a_warning_and_a_preemption_and_are_merged(slurm, work, uninterrupted):
@@ -131,7 +116,7 @@ def test_shards_survive_a_warning_and_a_preemption_and_are_merged(slurm, work, u
     assert [0 < row < ROWS / 2 for row in work.resumed_rows()] == [True, True], work.log()
     merges = slurm("squeue", "-h", "-t", "all", f"--name=emribank-merge-{job}", "--format=%P %T")
     assert merges == "chosen COMPLETED", work.log()
-    assert_same_bank(work.folder / OUTPUT, uninterrupted)
+    assert filecmp.cmp(work.folder / OUTPUT, uninterrupted, shallow=False)
 
 
 def test_shards_take_their_name_from_the_option(slurm, work):
