@@ -19,6 +19,11 @@ bool launcher_present(void) {
     return rank_variable() != NULL;
 }
 
+bool launcher_uses_one_node(void) {
+    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *local = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    return !launcher_present() || (all && local && strcmp(all, local) == 0);
+}
+
 static bool parent_is_launcher(void) {
     static const char *const launchers[] = {"mpirun", "mpiexec",    "orte", "prte",
                                             "hydra_", "slurmstepd", "palsd"};

@@ -16,6 +16,20 @@ static struct {
 
 static char session_folder[MAX_PATH_BYTES];
 
+/* A lone process needs no daemon and no network. */
+static void prefer_isolation(void) {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    /* All such processes of a user would share one folder, which the first to end removes. */
+    const char *base = getenv("TMPDIR");
+    snprintf(session_folder, sizeof session_folder, "%s/emribank-XXXXXX",
+             base && base[0] ? base : "/tmp");
+    if (mkdtemp(session_folder))
+        setenv("OMPI_MCA_orte_top_session_dir", session_folder, 0);
+    else
+        session_folder[0] = 0;
+}
+
 /* Defaults for Open MPI, which the user's own environment overrides. */
 static void prefer_settings(void) {
     /* Every rank writes long runs of rows, so gathering them first gains nothing, and the other
@@ -26,20 +40,11 @@ static void prefer_settings(void) {
     /* The usual shared file pointer takes a semaphore that every file of the same name on the node
      * shares, and that a kill can leave locked. */
     setenv("OMPI_MCA_sharedfp_lockedfile_priority", "100", 0);
-    if (launcher_present())
-        return;
-    /* A lone process needs no daemon and no network, and starts much sooner without them. */
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    /* All such processes of a user would share one folder, which the first to end removes. */
-    const char *base = getenv("TMPDIR");
-    snprintf(session_folder, sizeof session_folder, "%s/emribank-XXXXXX",
-             base && base[0] ? base : "/tmp");
-    if (mkdtemp(session_folder))
-        setenv("OMPI_MCA_orte_top_session_dir", session_folder, 0);
-    else
-        session_folder[0] = 0;
+    /* On one node, looking for a fast network is most of the time that starting takes. */
+    if (launcher_uses_one_node())
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    if (!launcher_present())
+        prefer_isolation();
 }
 
 emribank_status team_start(emribank_error *error) {
