@@ -11,13 +11,16 @@ It needs PyCBC and the emribank package.
 
 import argparse
 import math
+import os
 import time
 from collections.abc import Callable
 from functools import partial
 
+# Idle threads of OpenMP and BLAS spin, and would be charged to PyCBC.
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import numpy as np
 from pycbc.filter import match, sigmasq
-from pycbc.scheme import CPUScheme
 from pycbc.types import FrequencySeries
 
 import emribank
@@ -122,5 +125,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with CPUScheme(num_threads=1):
-        main()
+    main()

@@ -2,13 +2,12 @@
 #include "cli/system.h"
 
 #include <emribank/match.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { MAX_CHANGES = 32 };
+enum { MAX_CHANGES = 16 };
 
 typedef struct {
-    char *text; /* holds the other two */
+    char text[MAX_PATH_BYTES]; /* holds the other two */
     const char *key, *value;
 } change;
 
@@ -35,17 +34,17 @@ static char *trim(char *text) {
     return text;
 }
 
-/* Adds the changes in the text of one --against, which the comparison then owns. */
+/* Adds the changes in the text of one --against. */
 static emribank_status read_changes(comparison *c, const char *text, emribank_error *error) {
     for (const char *start = text, *end;; start = end + 1) {
         end = end_of_change(start);
         if (c->change_count == MAX_CHANGES)
             return FAIL(error, EMRIBANK_INVALID, "there are more changes than keys");
-        change *made = &c->changes[c->change_count];
-        made->text = strndup(start, (size_t)(end - start));
-        if (!made->text)
-            return FAIL_NO_MEMORY(error);
-        c->change_count++;
+        change *made = &c->changes[c->change_count++];
+        if ((size_t)(end - start) >= sizeof made->text)
+            return FAIL(error, EMRIBANK_INVALID, "'%.40s...' is longer than %zu bytes", start,
+                        sizeof made->text - 1);
+        snprintf(made->text, sizeof made->text, "%.*s", (int)(end - start), start);
         char *equals = strchr(made->text, '=');
         if (!equals)
             return FAIL(error, EMRIBANK_INVALID,
@@ -100,8 +99,6 @@ static emribank_status run(const arguments *args, emribank_error *error) {
     emribank_noise_free(c.noise);
     system_free(&c.a);
     system_free(&c.b);
-    for (size_t i = 0; i < c.change_count; i++)
-        free(c.changes[i].text);
     return status;
 }
 

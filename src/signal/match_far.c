@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TAPS = 12, MIN_POINTS = 64, MAX_POINTS = 1 << 19, MAX_SURVEY_PANELS = 256 };
+enum { TAPS = 12, MIN_POINTS = 64, MAX_POINTS = 1 << 19, MAX_SURVEY_PANELS = 4096 };
 
 /* The Gaussian's variance in grid steps. With twelve taps, and a grid twice as fine as the shifts
  * need, its cut and its aliases both err by 4e-6. */
@@ -203,9 +203,10 @@ emribank_status match_far(emribank_matcher *matcher, const chirp_pair *pair, int
                           double norm, peak *best, emribank_error *error) {
     /* A finer survey tells more closely which frequencies belong to which shifts. */
     matcher->refined.count = 0;
+    double most = ceil(MAX_SURVEY_PANELS / (double)matcher->survey.count);
     for (size_t i = 0; i < matcher->survey.count; i++) {
         const overlap_panel *panel = &matcher->survey.panels[i];
-        double pieces = fmin(ceil(sqrt(panel_pieces(panel, shifts)) / 2), MAX_SURVEY_PANELS);
+        double pieces = fmin(ceil(sqrt(panel_pieces(panel, shifts)) / 2), most);
         TRY(panels_append(matcher, pair, panel->u_low, panel->u_high, (size_t)pieces,
                           &matcher->refined, error));
     }

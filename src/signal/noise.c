@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Knots of a built-in curve in each e-fold of frequency; they follow it to 1e-4. */
+/* Knots of a built-in curve in each e-fold of frequency; below 0.1 Hz they follow it to 1e-3. */
 enum { KNOTS_PER_E_FOLD = 256 };
 
 /* A panel ends where the log-log slope jumps by KINK, or has changed by BEND in all. */

@@ -139,8 +139,8 @@ static dephase_line line_of(const dephase_summary *summary, size_t index) {
 /* `t` is the tally of the last time. */
 static void report_counts(const char *label, const tally *t) {
     static const char *const meaning[COUNTS] = {
-        [UNDEFINED] = "plunge before the last time, in this model or the reference, and hold NaN "
-                      "from then on; list earlier times to compare them",
+        [UNDEFINED] = ("plunge before the last time, in this model or the reference, and hold NaN "
+                       "from then on; list earlier times to compare them"),
         [OUTSIDE_VALIDITY] = "lie outside the validity of this model or the reference (flag 1)",
         [INEXACT] = "miss the tolerance (flag 2); loosen it, or shorten the duration",
         [NO_INSPIRAL] = "have no inspiral in this model or the reference (flag 4), and hold NaN"};
