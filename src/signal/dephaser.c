@@ -109,7 +109,7 @@ static emribank_status make_room(emribank_dephaser *d, size_t rows, emribank_err
     size_t cells = rows * d->options.time_count;
     free(d->numbers);
     d->capacity = 0;
-    d->numbers = calloc(rows, (2 + 6 * d->options.time_count) * sizeof(double));
+    d->numbers = calloc(rows, (2 + 7 * d->options.time_count) * sizeof(double));
     if (!d->numbers)
         return FAIL_NO_MEMORY(error);
     d->capacity = rows;
@@ -118,6 +118,7 @@ static emribank_status make_room(emribank_dephaser *d, size_t rows, emribank_err
     double *at = d->numbers + 2 * rows;
     d->request.of_reference = (drift_samples){at, at + cells, at + 2 * cells};
     d->request.of_model = (drift_samples){at + 3 * cells, at + 4 * cells, at + 5 * cells};
+    d->request.unaligned_s = at + 6 * cells;
     return EMRIBANK_OK;
 }
 

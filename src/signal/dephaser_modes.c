@@ -46,21 +46,28 @@ static void fill_amplitude_error(const side *reference, const side *model, const
                     1;
 }
 
-static emribank_status fill_mismatch(const emribank_dephaser *d, const side *reference,
-                                     const side *model, chirp *a, chirp *b, double *result,
-                                     emribank_error *error) {
-    for (size_t i = 0; i < d->options.time_count; i++) {
-        result[i] = NAN;
-        if (isnan(reference->s[i] + model->s[i]))
-            continue;
-        a->u_high = a->u_low + reference->s[i];
-        b->u_high = b->u_low + model->s[i];
-        TRY(emribank_noise_check(d->options.noise, exp(a->u_low), exp(fmax(a->u_high, b->u_high)),
-                                 error));
-        peak match;
-        TRY(match_chirps(d->matcher, a, b, 0, &match, error));
-        result[i] = 1 - match.height;
+/* Stretches narrower than this in ln f are beyond the resolution of the match's nodes. */
+static const double NARROWEST_STRETCH = 1e-9;
+
+/* The stretches run from the start to s_a and s_b. A match seeks its own shifts, so it does not
+ * depend on the alignment. */
+static emribank_status stretch_mismatch(const emribank_dephaser *d, chirp *a, chirp *b, double s_a,
+                                        double s_b, double *result, emribank_error *error) {
+    *result = NAN;
+    if (isnan(s_a + s_b))
+        return EMRIBANK_OK;
+    double narrower = fmin(s_a, s_b), wider = fmax(s_a, s_b);
+    TRY(emribank_noise_check(d->options.noise, exp(a->u_low), exp(a->u_low + wider), error));
+    if (wider < NARROWEST_STRETCH) {
+        /* Both spectra are flat, with a straight phase. */
+        *result = narrower > 0 ? 1 - sqrt(narrower / wider) : 0;
+        return EMRIBANK_OK;
     }
+    a->u_high = a->u_low + s_a;
+    b->u_high = b->u_low + s_b;
+    peak match;
+    TRY(match_chirps(d->matcher, a, b, 0, &match, error));
+    *result = 1 - match.height;
     return EMRIBANK_OK;
 }
 
@@ -93,7 +100,10 @@ static emribank_status fill_row(const emribank_dephaser *d, const emribank_model
     TRY(make_chirp(&model, mode, b, error));
     if (amplitude_error)
         fill_amplitude_error(&reference, &model, a, b, times, amplitude_error);
-    return mismatch ? fill_mismatch(d, &reference, &model, a, b, mismatch, error) : EMRIBANK_OK;
+    for (size_t i = 0; mismatch && i < times; i++)
+        TRY(stretch_mismatch(d, a, b, reference.s[i], d->request.unaligned_s[row * times + i],
+                             &mismatch[i], error));
+    return EMRIBANK_OK;
 }
 
 emribank_status dephaser_fill_mode(const emribank_dephaser *dephaser, const emribank_model *model,

@@ -25,6 +25,7 @@ typedef struct {
     const emribank_template *reference, *model;
     const double *horizon_s; /* [rows]: how long a crossing is looked for */
     drift_samples of_reference, of_model;
+    double *unaligned_s; /* [rows][times]: the model's s without alignment, for mismatches */
     const drift_crossing *crossings;
     size_t crossing_count;
     void *scratch; /* of DRIFT_SCRATCH_BYTES, from simd_alloc */
@@ -37,7 +38,7 @@ typedef void drift_function(const drift_request *request);
 /* Fills of_reference. */
 SIMD_DECLARE(drift_function, drift_sample_reference);
 
-/* Aligns the model, and fills of_model and the crossings. It reads of_reference. */
+/* Aligns the model, and fills of_model, unaligned_s and the crossings. It reads of_reference. */
 SIMD_DECLARE(drift_function, drift_sample_model);
 
 #endif

@@ -341,16 +341,21 @@ static void find_crossings(const drift_request *request, size_t first, const ali
 void WIDE(drift_sample_model)(const drift_request *request) {
     const emribank_dephasing_options *options = request->options;
     track *reference = request->scratch, *model = reference + 1;
+    bool is_aligned = options->alignment == EMRIBANK_ALIGN_LEAST_SQUARES;
     for (size_t first = 0; first < request->rows; first += LANES) {
         load(request, request->reference, first, false, reference);
         load(request, request->model, first, true, model);
         aligned_pair pair = {reference, model, {0}, {0}};
-        if (options->alignment == EMRIBANK_ALIGN_LEAST_SQUARES)
+        if (is_aligned)
             align(&pair);
         for (size_t i = 0; i < options->time_count; i++) {
             /* Where the reference has ended, the guess is NaN, and so is the result. */
             vec guess = gather(request, first, request->of_reference.s + i, options->time_count);
-            instant at = at_time(model, options->times_s[i] + pair.lag + 0 * guess, guess);
+            vec time = options->times_s[i] + 0 * guess;
+            instant at = at_time(model, time, guess);
+            scatter(request, first, request->unaligned_s + i, options->time_count, at.s);
+            if (is_aligned)
+                at = at_time(model, time + pair.lag, guess);
             at.phase -= pair.offset;
             store(request, first, i, model, at, &request->of_model);
         }

@@ -1,8 +1,8 @@
 """`emribank dephase`: its file, its summary and its refusals."""
 
-import h5py
 import numpy as np
 import pytest
+from bank_tools import datasets
 
 YEAR = 31558149.763545603
 JOB = """
@@ -24,17 +24,6 @@ def scan(emribank, *settings, output="scan.h5", extra=(), **options):
     changes = [word for setting in settings for word in ("--set", setting)]
     run = emribank if "status" in options else emribank.table
     return run("dephase", "job.ini", "-o", output, *changes, *extra, **options)
-
-
-def datasets(path):
-    found = {}
-    with h5py.File(path) as file:
-        file.visititems(
-            lambda name, item: (
-                found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None
-            )
-        )
-    return found
 
 
 def same(first, second):
@@ -144,6 +133,7 @@ def test_higher_modes_and_the_other_alignment(emribank, whole):
     assert (data["eob/l3m3/time_to_threshold"] <= data["eob/time_to_threshold"]).all()
     assert fitted == pytest.approx(plain, rel=0.02, abs=0.01)
     assert not np.array_equal(fitted, plain)
+    assert data["eob/mismatch"][:, 0] == pytest.approx(whole[0]["eob/mismatch"][:, 0], abs=1e-5)
 
 
 def test_plunges_and_missing_inspirals_are_counted(emribank):

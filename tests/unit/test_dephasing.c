@@ -305,6 +305,29 @@ static void a_model_does_not_drift_from_itself(void) {
     scan_close(&s);
 }
 
+/* Too short to dephase, two stretches differ only in how far they have chirped. */
+static void a_moment_has_the_mismatch_of_the_two_chirp_rates(void) {
+    static scan s;
+    static results r;
+    scan_open(&s, "teukolsky", "eob-uncal", 0);
+    s.options.noise = s.noise;
+    s.options.alignment = EMRIBANK_ALIGN_LEAST_SQUARES;
+    s.times_s[0] = 1e-2;
+    s.times_s[1] = 100;
+    scan_run(&s, ROWS, &r);
+    for (size_t i = 1; i < 10; i++) {
+        emribank_template *a = between(&s, s.reference, i, r.f_lower[i], 0);
+        emribank_template *b = between(&s, s.model, i, r.f_lower[i], 0);
+        REQUIRE(a && b);
+        double ratio = (after(a, 1e3).f - a->f_lower) / (after(b, 1e3).f - b->f_lower);
+        for (size_t k = 0; k < 2; k++)
+            CHECK_NEAR(r.mismatch[i][k], 1 - sqrt(fmin(ratio, 1 / ratio)), 2e-5);
+        emribank_template_free(a);
+        emribank_template_free(b);
+    }
+    scan_close(&s);
+}
+
 static void wrong_calls_are_refused(void) {
     static scan s;
     scan_open(&s, "teukolsky", "eob", 0);
@@ -339,4 +362,4 @@ TEST_MAIN(TEST(equals_templates_that_end_at_the_isco), TEST(runs_on_past_f_max),
           TEST(a_row_does_not_depend_on_its_batch), TEST(the_mismatch_is_that_of_the_two_stretches),
           TEST(a_higher_mode_has_its_own_phase_and_amplitude),
           TEST(least_squares_equals_a_fit_of_the_phases), TEST(a_model_does_not_drift_from_itself),
-          TEST(wrong_calls_are_refused))
+          TEST(a_moment_has_the_mismatch_of_the_two_chirp_rates), TEST(wrong_calls_are_refused))
