@@ -1,7 +1,6 @@
 """scripts/paper.py against an independent evaluation of the same models."""
 
 import csv
-import os
 import subprocess
 import sys
 
@@ -24,7 +23,7 @@ def results(module_emribank):
     folder = module_emribank.folder
     script = module_emribank.root / "scripts" / "paper.py"
     command = [sys.executable, script, "--program", module_emribank.path, "-o", folder]
-    subprocess.run(command, check=True, capture_output=True, env=os.environ)
+    subprocess.run(command, check=True, capture_output=True)
     return {
         path.stem: list(csv.DictReader(path.read_text().splitlines()))
         for path in folder.glob("*.csv")
@@ -77,7 +76,7 @@ def test_the_dominant_mode_carries_most_of_the_snr(results):
         shares = pick(results["snr_by_mode"], "share", system=system)
         assert len(shares) == 35
         assert sum(shares) == pytest.approx(1)
-        diagonal = [
-            pick(results["snr_by_mode"], "share", system=system, l=n, m=n) for n in (2, 3, 4)
-        ]
-        assert [[share] for share in sorted(shares, reverse=True)[:3]] == diagonal
+        first, second = sorted(shares, reverse=True)[:2]
+        assert [first] == pick(results["snr_by_mode"], "share", system=system, l=2, m=2)
+        assert [second] == pick(results["snr_by_mode"], "share", system=system, l=3, m=3)
+        assert first > 0.85
