@@ -113,7 +113,7 @@ apt_get() {
     local as_root=()
     ((EUID == 0)) || as_root=(sudo)
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get -qq -o DPkg::Lock::Timeout=300 "$@" >&2
+        apt-get -qq -o DPkg::Lock::Timeout=300 "$@" >/dev/null
 }
 
 note_missing() {

@@ -72,7 +72,8 @@ static emribank_status take_times(const axis *times, job_spec *job, emribank_err
     job->dephase.time_count = (size_t)times->count;
     for (size_t i = 0; i < times->count; i++)
         job->dephase.times_s[i] = axis_value(times, i);
-    if (times->high > job->band.duration_s * (1 + 1e-12))
+    /* With f_max the inspirals run on past the duration. */
+    if (job->band.f_max_hz == 0 && times->high > job->band.duration_s * (1 + 1e-12))
         snprintf(job->note, sizeof job->note,
                  "[dephase] times: %g s is beyond the duration, %g s, so its results will be NaN",
                  times->high, job->band.duration_s);

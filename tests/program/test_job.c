@@ -169,6 +169,25 @@ static void models_carry_their_own_options(void) {
     job_free(job);
 }
 
+static void keys_without_effect_get_a_note(void) {
+    static const struct {
+        const char *text;
+        job_purpose purpose;
+        const char *note;
+    } cases[] = {
+        {BANK SPACE, JOB_GENERATE, NULL},
+        {BANK "seed = 1\n" SPACE, JOB_GENERATE, "[bank] seed has no effect"},
+        {BANK "horizon = off\n" SCAN "models = eob\n", JOB_DEPHASE, "[bank] horizon has no"},
+        {BANK SCAN "[inspiral]\nduration = 1 d\n", JOB_DEPHASE, "beyond the duration"},
+        {BANK SCAN "[inspiral]\nduration = 1 d\nf_max = 1 mHz\n", JOB_DEPHASE, NULL}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        job_spec *job = read_job(cases[i].text, cases[i].purpose, NULL);
+        REQUIRE(job);
+        CU_ASSERT(cases[i].note ? strstr(job->note, cases[i].note) != NULL : !*job->note);
+        job_free(job);
+    }
+}
+
 static void grid_rows_run_with_q2_fastest(void) {
     job_spec *job = read_job(BANK SPACE "q2 = linspace(-1, 1, 3)\n", JOB_GENERATE, "space.m2=1 2");
     REQUIRE(job && job->rows == 24);
@@ -276,5 +295,6 @@ static void the_annotated_job_shows_every_key(void) {
 TEST_MAIN(TEST(defaults_are_filled_in), TEST(every_spelling_gives_the_same_job),
           TEST(long_lines_are_read_whole), TEST(every_setting_enters_the_identity),
           TEST(files_count_by_their_numbers), TEST(models_carry_their_own_options),
-          TEST(grid_rows_run_with_q2_fastest), TEST(bad_jobs_name_their_line_key_and_cause),
+          TEST(keys_without_effect_get_a_note), TEST(grid_rows_run_with_q2_fastest),
+          TEST(bad_jobs_name_their_line_key_and_cause),
           TEST(bad_overrides_and_scans_name_their_cause), TEST(the_annotated_job_shows_every_key))
