@@ -53,7 +53,9 @@ static emribank_status plan_injection(const arguments *args, inject_state *state
     return EMRIBANK_OK;
 }
 
-static const char *const channel_names[CHANNEL_COUNT] = {"strain", "strain_II"};
+static const char *channel_name(size_t channel) {
+    return channel ? "strain_II" : "strain";
+}
 
 static void describe(inject_state *state) {
     file_layout *layout = &state->layout;
@@ -66,9 +68,9 @@ static void describe(inject_state *state) {
     layout_set_number(layout, "delta_t", state->plan.delta_t_s);
     for (size_t c = 0; c < state->data.channels; c++) {
         char name[32];
-        snprintf(name, sizeof name, "%s/delta_t", channel_names[c]);
+        snprintf(name, sizeof name, "%s/delta_t", channel_name(c));
         layout_set_number(layout, name, state->plan.delta_t_s);
-        snprintf(name, sizeof name, "%s/start_time", channel_names[c]);
+        snprintf(name, sizeof name, "%s/start_time", channel_name(c));
         layout_set_number(layout, name, 0);
     }
 }
@@ -80,7 +82,7 @@ static emribank_status inject(const arguments *args, inject_state *state, emriba
     TRY(writer_open(path, arg_given(args, "force"), &state->writer, error));
     TRY(inject_simulate(plan, &state->data, error));
     for (size_t c = 0, index; c < state->data.channels; c++) {
-        TRY(writer_add_series(state->writer, channel_names[c], VALUE_FLOAT64, plan->samples, 0, "",
+        TRY(writer_add_series(state->writer, channel_name(c), VALUE_FLOAT64, plan->samples, 0, "",
                               &index, error));
         TRY(writer_append(state->writer, index, state->data.channel[c], plan->samples, error));
     }

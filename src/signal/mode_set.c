@@ -86,6 +86,8 @@ static emribank_status fit_mode(mode_sampler *sampler, emribank_lm lm, mode_seri
 }
 
 static emribank_status allocate(mode_set *set, size_t count, emribank_error *error) {
+    if (count == 0)
+        return FAIL(error, EMRIBANK_INVALID, "the model has no modes");
     set->count = count;
     set->lm = calloc(count, sizeof *set->lm);
     set->series = calloc(count, sizeof *set->series);

@@ -48,45 +48,41 @@ void WIDE(synthesize_real)(const sample_run *run, size_t harmonics, const envelo
     }
 }
 
-INLINE void store_pairs(double *to, vec re, vec im) {
+INLINE void store_pairs(double *to, vec re, vec im, bool add) {
+    vec low, high;
     UNROLL
-    for (size_t i = 0; i < LANES; i++) {
-        to[2 * i] = re[i];
-        to[2 * i + 1] = im[i];
+    for (int i = 0; i < LANES; i++) {
+        low[i] = i % 2 ? im[i / 2] : re[i / 2];
+        high[i] = i % 2 ? im[(LANES + i) / 2] : re[(LANES + i) / 2];
     }
+    vec_store(to, add ? vec_load(to) + low : low);
+    vec_store(to + LANES, add ? vec_load(to + LANES) + high : high);
 }
 
-INLINE void modulate(const carrier_block *block, envelope a, double *restrict pairs) {
+INLINE void modulate(const carrier_block *block, envelope a, bool add, double *restrict pairs) {
     for (size_t j = 0; j < block->vectors; j++) {
         vec re = vec_polynomial(ENVELOPE_TERMS, a.re, block->u[j]);
         vec im = vec_polynomial(ENVELOPE_TERMS, a.im, block->u[j]);
         store_pairs(pairs + 2 * j * LANES, re * block->cosine[j] + im * block->sine[j],
-                    im * block->cosine[j] - re * block->sine[j]);
+                    im * block->cosine[j] - re * block->sine[j], add);
     }
-}
-
-INLINE void accumulate(size_t count, const double *from, double *to) {
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        vec_store(to + i, vec_load(to + i) + vec_load(from + i));
-    for (; i < count; i++)
-        to[i] += from[i];
 }
 
 void WIDE(synthesize_complex)(const sample_run *run, size_t terms, const envelope *envelopes,
                               double *const *series, bool add) {
     carrier_block block;
-    double spare[2 * BLOCK];
+    double spare[2 * BLOCK] = {0};
     for (size_t done = 0; done < run->count; done += BLOCK) {
         fill_carrier(run, done, &block);
-        bool direct = !add && block.count % LANES == 0;
+        bool whole = block.count % LANES == 0;
+        size_t bytes = 2 * block.count * sizeof(double);
         for (size_t i = 0; i < terms; i++) {
             double *to = series[i] + 2 * done;
-            modulate(&block, envelopes[i], direct ? to : spare);
-            if (add)
-                accumulate(2 * block.count, spare, to);
-            else if (!direct)
-                memcpy(to, spare, 2 * block.count * sizeof *to);
+            if (!whole)
+                memcpy(spare, to, add ? bytes : 0);
+            modulate(&block, envelopes[i], add, whole ? to : spare);
+            if (!whole)
+                memcpy(to, spare, bytes);
         }
     }
 }

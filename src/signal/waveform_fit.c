@@ -2,7 +2,7 @@
  *
  * At the ISCO dt/df vanishes, so the frequency is a square root of the time left, and a spectrum's
  * amplitude one of the frequency left. Each segment therefore covers an eighth of what is left.
- * Then eight terms hold a million radians to 1e-7, and four an envelope to about 1e-6. */
+ * Then eight terms hold the phase, and four an envelope, to better than the template does. */
 #include "numeric/chebyshev.h"
 #include "numeric/error.h"
 #include "numeric/interpolant.h"

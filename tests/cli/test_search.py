@@ -22,9 +22,10 @@ def scird(f):
     return 10 / 3 * (acceleration + 3.6e-41) * (1 + (f / 0.025) ** 2)
 
 
-def make_bank(emribank, name, m1, m2, q1="0.5", inspiral="duration = 14 d"):
+def make_bank(emribank, name, m1, m2, q1="0.5", inspiral="duration = 14 d", model="eob"):
     (emribank.folder / "job.ini").write_text(
-        f"[bank]\nmodel = eob\n[space]\nm1 = {m1}\nm2 = {m2}\nq1 = {q1}\n[inspiral]\n{inspiral}\n"
+        f"[bank]\nmodel = {model}\n[space]\nm1 = {m1}\nm2 = {m2}\nq1 = {q1}\n"
+        f"[inspiral]\n{inspiral}\n"
     )
     emribank("generate", "job.ini", "-o", name)
     return emribank.folder / name
@@ -340,3 +341,33 @@ def test_wrong_files_are_refused(emribank, bank, data):
 def test_bad_injections_are_named(emribank, options, words):
     assert words in emribank("inject", *SIGNAL, *options.split(), "-o", "x.h5", status=2).stderr
     assert not list(emribank.folder.iterdir())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_signal_is_found_by_its_own_template(emribank, seed):
+    random = np.random.default_rng(seed)
+    m1, q1 = 10 ** random.uniform(5.3, 6.5), random.choice([-0.99, 0, 0.9, 0.999])
+    m2 = m1 * 10 ** random.uniform(-4.3, -2.1)
+    band = f"duration = {m1 * random.uniform(1, 3)}\nf_max = {random.choice([3e3, 1e5]) / m1}"
+    exact = make_bank(emribank, "exact.h5", m1, m2, q1, band, model="seob-teukolsky")
+    sky = ["--sky-theta", random.uniform(0, np.pi), "--sky-phi", random.uniform(0, 7)][: seed % 2 * 4]
+    tilt = ["--inclination", random.uniform(0, np.pi)] if sky else []
+    made = inject(emribank, "--bank", exact, "--row", "0", "--snr", "20", "--noiseless", *sky, *tilt)
+    found = search(emribank, exact, *sky)
+    print("MM",m1,m2,q1,band,made["duration"]*(made["f_final"]-made["f_lower"]),found["snr"],(found["end_time"]-made["end_time"])*(made["f_final"]-made["f_lower"]))
+    bandwidth = made["f_final"] - made["f_lower"]
+    assert 20 * (1 - 0.3 / np.sqrt(bandwidth * made["duration"])) < found["snr"][0] < 20.02
+    assert found["end_time"][0] == pytest.approx(made["end_time"], abs=0.2 / bandwidth)
+
+
+@pytest.mark.parametrize("kept", [slice(30000, None), slice(None, 65000)])
+def test_a_signal_that_runs_past_an_end_keeps_its_time(emribank, kept):
+    exact = make_bank(emribank, "exact.h5", "1e6", "10")
+    span = ["--start", "1e5", "--length", "4e6"] if kept.start else ["--start", "1.5e5"]
+    made = inject(emribank, "--bank", exact, "--row", "0", "--snr", "20", "--noiseless", *span)
+    t = made["delta_t"] * np.arange(len(made["strain"]))
+    assert not t[kept][0] < made["signal_start"] < made["end_time"] < t[kept][-1]
+    name, _ = write_series(emribank.folder, "pycbc", t[kept], made["strain"][kept])
+    found = search(emribank, exact, data=name)
+    assert 10 < found["snr"][0] < 19.5
+    assert found["end_time"][0] == pytest.approx(made["end_time"], abs=20)
