@@ -2,7 +2,7 @@
 #include "parallel/report.h"
 #include "store/noise_attributes.h"
 #include "store/writer.h"
-#include "task/inject.h"
+#include "task/search/inject.h"
 #include <math.h>
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #include "cli/csv.h"
 #include "cli/job_arguments.h"
 #include "cli/source.h"
-#include "task/search.h"
+#include "task/search/search.h"
 #include <inttypes.h>
 #include <math.h>
 

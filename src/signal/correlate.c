@@ -4,6 +4,7 @@
 #include "signal/correlate.h"
 
 #include "numeric/chebyshev.h"
+#include "numeric/error.h"
 #include "numeric/interpolant.h"
 #include <math.h>
 #include <string.h>
@@ -16,6 +17,7 @@ typedef struct {
     double df, log_band;
     interpolant rule;
     double dt_dx[EMRIBANK_MAX_TERMS];
+    double mode_turns[PHASE_TERMS]; /* the phase of H_22, in powers of x */
 } spectrum_fitter;
 
 bin_range correlate_bins(const band_spectrum *data, const emribank_template *inspiral) {
@@ -24,52 +26,85 @@ bin_range correlate_bins(const band_spectrum *data, const emribank_template *ins
     return end > first ? (bin_range){(size_t)first, (size_t)(end - first)} : (bin_range){0, 0};
 }
 
-/* Fits run->count bins from run->first. Returns the larger last term over its bound. */
-static double fit_run(const spectrum_fitter *fit, sample_run *run, double power[PHASE_TERMS]) {
+/* A bank stores only the size of H_22, and at high spin leaving out its phase would cost 2% of the
+ * SNR. That phase is small and smooth, so one polynomial holds it over the band. */
+static emribank_status fit_mode_phase(spectrum_fitter *fit, const emribank_model *model,
+                                      emribank_error *error) {
+    const emribank_template *inspiral = fit->inspiral;
+    emribank_shape shape = {0, inspiral->binary.q1, inspiral->binary.q2};
+    double mass_s, v[PHASE_TERMS], h[PHASE_TERMS][2], turns[PHASE_TERMS];
+    emribank_model_scales(model, &inspiral->binary, &mass_s, &shape.nu);
+    double v_lower = cbrt(M_PI * mass_s * inspiral->f_lower);
+    for (int j = 0; j < PHASE_TERMS; j++)
+        v[j] = v_lower * exp(fit->log_band * (1 + fit->rule.node[j]) / 6);
+    TRY(emribank_mode(model, &shape, 2, 2, PHASE_TERMS, v, (double *)h, error));
+    for (int j = 0; j < PHASE_TERMS; j++) {
+        turns[j] = atan2(h[j][1], h[j][0]) / (2 * M_PI);
+        if (j > 0)
+            turns[j] -= rint(turns[j] - turns[j - 1]);
+    }
+    interpolant_fit(&fit->rule, PHASE_TERMS, turns, fit->mode_turns);
+    return EMRIBANK_OK;
+}
+
+/* Fits run->count bins from run->first. */
+static void fit_run(const spectrum_fitter *fit, sample_run *run, double power[PHASE_TERMS]) {
     const emribank_template *inspiral = fit->inspiral;
     double half = (double)(run->count - 1) / 2, centre = run->first + half;
-    double f[PHASE_TERMS], time[PHASE_TERMS], turns[PHASE_TERMS], size[PHASE_TERMS];
+    double f[PHASE_TERMS], time[PHASE_TERMS], phase[PHASE_TERMS], size[PHASE_TERMS],
+        turns[PHASE_TERMS];
     for (int j = 0; j < PHASE_TERMS; j++)
         f[j] = fmin(fmax((centre + half * fit->rule.node[j]) * fit->df, inspiral->f_lower),
                     inspiral->f_final);
-    emribank_template_at_frequencies(inspiral, PHASE_TERMS, f, time, turns, size);
+    emribank_template_at_frequencies(inspiral, PHASE_TERMS, f, time, phase, size);
     for (int j = 0; j < PHASE_TERMS; j++) {
         double x = 2 * log(f[j] / inspiral->f_lower) / fit->log_band - 1;
-        turns[j] = f[j] * time[j] - turns[j] / (2 * M_PI);
+        turns[j] = f[j] * time[j] - phase[j] / (2 * M_PI) +
+                   interpolant_value(PHASE_TERMS, fit->mode_turns, x);
         size[j] *= size[j] * chebyshev_value(inspiral->terms, fit->dt_dx, x) / f[j];
     }
     interpolant_fit(&fit->rule, PHASE_TERMS, turns, run->turns);
     interpolant_fit(&fit->rule, PHASE_TERMS, size, power);
     run->slope = half > 0 ? 1 / half : 0;
     run->offset = -centre * run->slope;
-    return ldexp(fmax(fabs(run->turns[PHASE_TERMS - 1]) / phase_tolerance_turns,
+}
+
+/* The larger of the two last Chebyshev terms, each over its bound. */
+static double excess_of(const double turns[PHASE_TERMS], const double power[PHASE_TERMS]) {
+    return ldexp(fmax(fabs(turns[PHASE_TERMS - 1]) / phase_tolerance_turns,
                       fabs(power[PHASE_TERMS - 1] / power[0]) / power_tolerance),
                  2 - PHASE_TERMS);
 }
 
-double correlate_template(const band_spectrum *data, const emribank_template *inspiral,
-                          emribank_simd simd, float *const product[MAX_STREAMS]) {
+emribank_status correlate_template(const band_spectrum *data, const emribank_model *model,
+                                   const emribank_template *inspiral, emribank_simd simd,
+                                   float *const product[MAX_STREAMS], double *norm,
+                                   emribank_error *error) {
     spectrum_fitter fit;
     fit.inspiral = inspiral;
     fit.df = data->df;
     fit.log_band = log(inspiral->f_final / inspiral->f_lower);
     interpolant_init(&fit.rule, PHASE_TERMS);
     chebyshev_derivative(inspiral->terms, inspiral->time, fit.dt_dx);
+    TRY(fit_mode_phase(&fit, model, error));
 
     bin_range bins = correlate_bins(data, inspiral);
-    double width = (double)bins.first / 4, norm = 0;
+    double width = (double)bins.first / 4;
+    *norm = 0;
     for (size_t done = 0; done < bins.count;) {
         sample_run run = {.first = (double)(bins.first + done),
                           .count = (size_t)fmin(fmax(width, 1), (double)(bins.count - done))};
-        double power[PHASE_TERMS], excess = fit_run(&fit, &run, power);
+        double power[PHASE_TERMS];
+        fit_run(&fit, &run, power);
+        double excess = excess_of(run.turns, power);
         width = (double)run.count * fmin(2, 0.9 * pow(excess, -1.0 / (PHASE_TERMS - 1)));
         if (excess > 1 && run.count > 1)
             continue;
         float *to[MAX_STREAMS] = {0};
         for (size_t s = 0; s < data->streams; s++)
             to[s] = product[s] + 2 * done;
-        norm += SIMD_CHOOSE(correlate_run, simd)(data, &run, power, to);
+        *norm += SIMD_CHOOSE(correlate_run, simd)(data, &run, power, to);
         done += run.count;
     }
-    return norm;
+    return EMRIBANK_OK;
 }

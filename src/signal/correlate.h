@@ -30,11 +30,14 @@ typedef struct {
 bin_range correlate_bins(const band_spectrum *data, const emribank_template *inspiral);
 
 /* Writes each stream times the conjugate of the (2,2) spectrum of a template that ends at time 0,
- * as pairs from product[stream], with zeros in any spare bins. Returns the sum of weight |h|^2. */
-double correlate_template(const band_spectrum *data, const emribank_template *inspiral,
-                          emribank_simd simd, float *const product[MAX_STREAMS]);
+ * as pairs from product[stream], with zeros in any spare bins. `norm` is the sum of weight |h|^2.
+ */
+emribank_status correlate_template(const band_spectrum *data, const emribank_model *model,
+                                   const emribank_template *inspiral, emribank_simd simd,
+                                   float *const product[MAX_STREAMS], double *norm,
+                                   emribank_error *error);
 
-/* The same for one run of bins, on which |h|^2 is the polynomial `power`. */
+/* The same for one run of bins, on which |h|^2 is the polynomial `power`. Returns the norm. */
 typedef double correlate_run_function(const band_spectrum *data, const sample_run *run,
                                       const double power[PHASE_TERMS],
                                       float *const product[MAX_STREAMS]);

@@ -6,7 +6,6 @@ import time
 import h5py
 import numpy as np
 import pytest
-from numpy.polynomial.chebyshev import chebder, chebval
 from scipy import signal as spectral
 from scipy import stats
 
@@ -61,20 +60,15 @@ def data(module_emribank):
     return module_emribank.folder / "data.h5"
 
 
-def plain_filter(templates, row, strain, dt):
-    """|SNR| at steps of dt / 4, from the bank's series alone."""
-    f = np.fft.rfftfreq(len(strain), dt)
-    low, high = templates["f_lower"][row], templates["f_final"][row]
-    band = (f >= low) & (f <= high)
-    f = f[band]
-    x = 2 * np.log(f / low) / np.log(high / low) - 1
-    t, phase, size = (templates["inspiral/" + name][row] for name in ("time", "phase", "amplitude"))
-    h = chebval(x, size) * np.sqrt(np.maximum(chebval(x, chebder(t)), 0) / f)
-    h = h * np.exp(1j * (chebval(x, phase) - 2 * np.pi * f * chebval(x, t)))
-    product = np.zeros(4 * len(strain), complex)
-    product[np.flatnonzero(band)] = dt * np.fft.rfft(strain)[band] * h.conj() / scird(f)
-    norm = np.sqrt(np.sum(abs(h) ** 2 / scird(f)) * len(strain) * dt / 4)
-    return abs(np.fft.ifft(product)) * len(product) / norm
+def plain_filter(emribank, bank, row, strain, dt):
+    """|SNR| for the waveform command's template, starting at steps of dt / 4."""
+    df = 1 / (len(strain) * dt)
+    emribank("waveform", "--bank", bank, "--row", row, "--df", df, "-o", "h.h5", "--force")
+    spectrum = read(emribank.folder / "h.h5")
+    h, psd = spectrum["h_plus"][1:], scird(spectrum["f"][1:])
+    product = dt * np.fft.rfft(strain)[1 : len(h) + 1] * h.conj() / psd
+    norm = np.sqrt(np.sum(abs(h) ** 2 / psd) / (4 * df))
+    return abs(np.fft.ifft(product, 4 * len(strain), norm="forward")) / norm
 
 
 @pytest.mark.parametrize("snr", [0, 20])
@@ -87,9 +81,10 @@ def test_every_row_equals_a_full_length_filter(emribank, bank, snr):
         file["strain"].attrs["delta_t"] = dt = made["delta_t"]
     found, templates = search(emribank, bank, *NOISE, data="own.h5"), read(bank)
     for row in range(len(found["snr"])):
-        series = plain_filter(templates, row, strain, dt)
+        series = plain_filter(emribank, bank, row, strain, dt)
         assert found["snr"][row] == pytest.approx(series.max(), rel=2e-4)
-        lag = (found["end_time"][row] - series.argmax() * dt / 4 + 10) % (len(strain) * dt)
+        start = found["end_time"][row] - templates["template_duration"][row]
+        lag = (start - series.argmax() * dt / 4 + 10) % (len(strain) * dt)
         assert lag == pytest.approx(10, abs=5)
 
 
@@ -350,13 +345,17 @@ def test_any_signal_is_found_by_its_own_template(emribank, seed):
     m2 = m1 * 10 ** random.uniform(-4.3, -2.1)
     band = f"duration = {m1 * random.uniform(1, 3)}\nf_max = {random.choice([3e3, 1e5]) / m1}"
     exact = make_bank(emribank, "exact.h5", m1, m2, q1, band, model="seob-teukolsky")
-    sky = ["--sky-theta", random.uniform(0, np.pi), "--sky-phi", random.uniform(0, 7)][: seed % 2 * 4]
+    place = ["--sky-theta", random.uniform(0, np.pi), "--sky-phi", random.uniform(0, 7)]
+    sky = place if seed % 2 else []
     tilt = ["--inclination", random.uniform(0, np.pi)] if sky else []
-    made = inject(emribank, "--bank", exact, "--row", "0", "--snr", "20", "--noiseless", *sky, *tilt)
+    row = ["--bank", exact, "--row", "0"]
+    made = inject(emribank, *row, *NOISE, "--snr", "20", "--noiseless", *sky, *tilt)
     found = search(emribank, exact, *sky)
-    print("MM",m1,m2,q1,band,made["duration"]*(made["f_final"]-made["f_lower"]),found["snr"],(found["end_time"]-made["end_time"])*(made["f_final"]-made["f_lower"]))
     bandwidth = made["f_final"] - made["f_lower"]
-    assert 20 * (1 - 0.3 / np.sqrt(bandwidth * made["duration"])) < found["snr"][0] < 20.02
+    assert 0.995 - 0.25 / np.sqrt(bandwidth * made["duration"]) < found["snr"][0] / 20 < 1.001
+    if not sky:  # what is lost lies outside the band, for any filter
+        plain = plain_filter(emribank, exact, 0, made["strain"], made["delta_t"])
+        assert found["snr"][0] == pytest.approx(plain.max(), rel=1e-3)
     assert found["end_time"][0] == pytest.approx(made["end_time"], abs=0.2 / bandwidth)
 
 

@@ -1,7 +1,7 @@
 /* The matched filter's output in pure noise, and its peak against a dense scan of that output. */
 #include "support/check.h"
-#include "task/inject.h"
-#include "task/matched_filter.h"
+#include "task/search/inject.h"
+#include "task/search/matched_filter.h"
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort.h>
 #include <math.h>
@@ -52,7 +52,7 @@ static void filter_noise(setting s, uint64_t seed, filtered_noise *run) {
                                  .sky_theta = 0.3 * (double)(seed % 10), .sky_phi = (double)seed};
     must(condition_data(&strain, run->noise, &options, &run->data, NULL));
     strain_free(&strain);
-    must(filter_new(&run->data, &run->filter, NULL));
+    must(filter_new(&run->data, run->model, &run->filter, NULL));
     must(filter_template(run->filter, run->inspiral, &run->peak, NULL));
 }
 

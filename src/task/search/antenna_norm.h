@@ -6,8 +6,8 @@
 #ifndef TASK_ANTENNA_NORM_H
 #define TASK_ANTENNA_NORM_H
 
-#include "task/condition.h"
-#include "task/real_fft.h"
+#include "task/search/condition.h"
+#include "task/search/real_fft.h"
 
 enum { PLUS_PLUS, PLUS_CROSS, CROSS_CROSS, PRODUCTS };
 

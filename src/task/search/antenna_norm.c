@@ -1,7 +1,7 @@
 /* G is a circular convolution, like the filter itself. It takes the template's power in time from
  * the very spectrum that filters the data, whose sharp edges spread it past the inspiral's ends.
  * Where G is nearly singular those tails decide its smaller eigenvalue. */
-#include "task/antenna_norm.h"
+#include "task/search/antenna_norm.h"
 
 #include "numeric/error.h"
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "task/survey.h"
+#include "task/search/survey.h"
 
 #include "parallel/team.h"
 #include "signal/correlate.h"

@@ -1,10 +1,10 @@
 /* The detector's modulation depends on the time and not on the template, so it is taken out of the
  * data: each channel, divided by its noise, is resampled to the Sun's time and multiplied by its
  * antenna patterns. Plain templates then serve for every time of arrival. */
-#include "task/condition.h"
+#include "task/search/condition.h"
 
 #include "numeric/error.h"
-#include "task/real_fft.h"
+#include "task/search/real_fft.h"
 #include <math.h>
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #define TASK_SURVEY_H
 
 #include "store/bank.h"
-#include "task/strain.h"
+#include "task/search/strain.h"
 
 typedef struct {
     double value;

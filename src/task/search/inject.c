@@ -1,7 +1,7 @@
-#include "task/inject.h"
+#include "task/search/inject.h"
 
 #include "numeric/error.h"
-#include "task/real_fft.h"
+#include "task/search/real_fft.h"
 #include <gsl/gsl_randist.h>
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define TASK_SEARCH_H
 
 #include "parallel/run.h"
-#include "task/strain.h"
+#include "task/search/strain.h"
 
 enum { MAX_CANDIDATES = 1000 };
 

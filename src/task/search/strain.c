@@ -1,4 +1,4 @@
-#include "task/strain.h"
+#include "task/search/strain.h"
 
 #include "job/tables.h"
 #include "numeric/error.h"

@@ -1,4 +1,4 @@
-#include "task/real_fft.h"
+#include "task/search/real_fft.h"
 
 #include "numeric/error.h"
 #include <limits.h>

@@ -2,7 +2,7 @@
 #ifndef TASK_INJECT_H
 #define TASK_INJECT_H
 
-#include "task/strain.h"
+#include "task/search/strain.h"
 #include <emribank/noise.h>
 #include <emribank/waveform.h>
 

@@ -1,10 +1,10 @@
 /* A template fills a narrow band, so the filter's output is slow once its carrier is taken away.
  * Only that band is transformed, in the middle of a transform about twice as wide. That samples the
  * output finely enough to find its peaks, and a windowed sinc then climbs them. */
-#include "task/matched_filter.h"
+#include "task/search/matched_filter.h"
 
 #include "numeric/error.h"
-#include "task/antenna_norm.h"
+#include "task/search/antenna_norm.h"
 #include <fftw3.h>
 #include <math.h>
 #include <stdlib.h>
@@ -25,6 +25,7 @@ static const double contender_share = 0.65;
 
 struct matched_filter {
     const conditioned_data *data;
+    const emribank_model *model;
     emribank_simd simd;
     antenna_norm antenna;
     float taps[SUBSTEPS][2 * TAPS]; /* each twice, for a real and an imaginary part */
@@ -49,12 +50,13 @@ static void fill_taps(matched_filter *filter) {
         }
 }
 
-emribank_status filter_new(const conditioned_data *data, matched_filter **filter,
-                           emribank_error *error) {
+emribank_status filter_new(const conditioned_data *data, const emribank_model *model,
+                           matched_filter **filter, emribank_error *error) {
     *filter = calloc(1, sizeof **filter);
     if (!*filter)
         return FAIL_NO_MEMORY(error);
     (*filter)->data = data;
+    (*filter)->model = model;
     (*filter)->simd = emribank_simd_active();
     fill_taps(*filter);
     emribank_status status =
@@ -124,9 +126,11 @@ static emribank_status plan_transform(matched_filter *filter, size_t bins, fftwf
     return *plan ? EMRIBANK_OK : FAIL(error, EMRIBANK_FAILED, "FFTW cannot plan the transform");
 }
 
-/* Fills the outputs, and returns the template's norm. */
-static double transform(const matched_filter *filter, const emribank_template *inspiral,
-                        size_t bins, fftwf_plan plan) {
+static emribank_status fill_outputs(matched_filter *filter, const emribank_template *inspiral,
+                                    double *norm, emribank_error *error) {
+    size_t bins = correlate_bins(&filter->data->spectrum, inspiral).count;
+    fftwf_plan plan;
+    TRY(plan_transform(filter, bins, &plan, error));
     const band_spectrum *band = &filter->data->spectrum;
     size_t before = (filter->length - bins) / 2, after = filter->length - bins - before;
     float *start[MAX_STREAMS] = {0};
@@ -135,11 +139,11 @@ static double transform(const matched_filter *filter, const emribank_template *i
         memset(filter->product[s], 0, 2 * before * sizeof(float));
         memset(start[s] + 2 * bins, 0, 2 * after * sizeof(float));
     }
-    double norm = correlate_template(band, inspiral, filter->simd, start);
+    TRY(correlate_template(band, filter->model, inspiral, filter->simd, start, norm, error));
     for (size_t s = 0; s < band->streams; s++)
         fftwf_execute_dft(plan, (fftwf_complex *)filter->product[s],
                           (fftwf_complex *)filter->output[s]);
-    return norm;
+    return EMRIBANK_OK;
 }
 
 static whitening whitening_at(const matched_filter *filter, double sample) {
@@ -202,7 +206,8 @@ static summit climb(const matched_filter *filter, size_t sample) {
     double power[3];
     for (size_t i = 0; i < 3; i++)
         power[i] = place_power(filter, place + i - 1);
-    for (int step = 0; step < SCAN_BLOCK * SUBSTEPS && fmax(power[0], power[2]) > power[1]; step++) {
+    for (int step = 0; step < SCAN_BLOCK * SUBSTEPS && fmax(power[0], power[2]) > power[1];
+         step++) {
         int ahead = power[2] > power[0] ? 2 : 0;
         place = ahead ? place + 1 : place - 1;
         power[2 - ahead] = power[1];
@@ -246,11 +251,9 @@ static summit highest_summit(const matched_filter *filter) {
 emribank_status filter_template(matched_filter *filter, const emribank_template *inspiral,
                                 filter_peak *peak, emribank_error *error) {
     const conditioned_data *data = filter->data;
-    size_t bins = correlate_bins(&data->spectrum, inspiral).count;
+    double norm;
     *peak = (filter_peak){NAN, NAN};
-    fftwf_plan plan;
-    TRY(plan_transform(filter, bins, &plan, error));
-    double norm = transform(filter, inspiral, bins, plan);
+    TRY(fill_outputs(filter, inspiral, &norm, error));
     if (!(norm > 0))
         return EMRIBANK_OK;
     filter->scale = 1 / sqrt(norm);

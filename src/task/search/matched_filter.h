@@ -2,13 +2,13 @@
 #ifndef TASK_MATCHED_FILTER_H
 #define TASK_MATCHED_FILTER_H
 
-#include "task/condition.h"
+#include "task/search/condition.h"
 
 typedef struct matched_filter matched_filter;
 
-/* The data must outlive the filter. */
-emribank_status filter_new(const conditioned_data *data, matched_filter **filter,
-                           emribank_error *error);
+/* The data, and the model of the templates, must outlive the filter. */
+emribank_status filter_new(const conditioned_data *data, const emribank_model *model,
+                           matched_filter **filter, emribank_error *error);
 void filter_free(matched_filter *filter);
 
 typedef struct {

@@ -1,12 +1,12 @@
 /* The root reads and prepares the data, and sends the bank's band of it to every rank. The loop
  * then shares out the templates. */
-#include "task/search.h"
+#include "task/search/search.h"
 
 #include "job/value.h"
 #include "parallel/loop.h"
 #include "store/noise_attributes.h"
-#include "task/matched_filter.h"
-#include "task/survey.h"
+#include "task/search/matched_filter.h"
+#include "task/search/survey.h"
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -191,7 +191,7 @@ static emribank_status search(run_state *run, search_task *task, emribank_error 
     TRY(survey_bank(task->bank, task->skipped_flags, &task->survey, error));
     TRY_ROOT(prepare_data(task, error), error);
     TRY(share_data(&task->prepared, error));
-    TRY_ALL(filter_new(&task->prepared.data, &task->filter, error), error);
+    TRY_ALL(filter_new(&task->prepared.data, task->bank->model, &task->filter, error), error);
     report_survey(task);
     describe(task);
     loop_task loop = {.layout = &task->layout,

@@ -4,7 +4,7 @@
 #define TASK_CONDITION_H
 
 #include "signal/correlate.h"
-#include "task/strain.h"
+#include "task/search/strain.h"
 #include <emribank/noise.h>
 
 enum { DATA_STREAMS = 2, TEMPLATE_STREAM = 2 };
