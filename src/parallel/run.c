@@ -35,7 +35,7 @@ bool stop_happened(void) {
     return has_stopped;
 }
 
-/* Open MPI keeps FILE.partial-JOB-PID.lock while a file is open, and a kill leaves it behind. */
+/* Open MPI makes FILE.partial-JOB-PID.lock and FILE.partial.locktest.RANK, which a kill leaves. */
 static void remove_leftovers(const output_file *output) {
     char folder[OUTPUT_PATH_BYTES];
     const char *slash = strrchr(output->partial, '/'), *name = slash ? slash + 1 : output->partial;
@@ -46,7 +46,8 @@ static void remove_leftovers(const output_file *output) {
         if (strncmp(entry->d_name, name, strlen(name)) != 0)
             continue;
         const char *rest = entry->d_name + strlen(name);
-        if (rest[0] == '-' && strcmp(rest + strspn(rest, "-0123456789"), ".lock") == 0)
+        if ((rest[0] == '-' && strcmp(rest + strspn(rest, "-0123456789"), ".lock") == 0) ||
+            strncmp(rest, ".locktest.", strlen(".locktest.")) == 0)
             unlinkat(dirfd(listing), entry->d_name, 0);
     }
     closedir(listing);

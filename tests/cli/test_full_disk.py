@@ -24,8 +24,8 @@ def program(module_emribank):
 
 @pytest.fixture
 def disk(tmp_path):
-    """24 MB, for a bank of 15 MB, reached through the process that holds the mount."""
-    script = 'mount -t tmpfs -o size=24m tmpfs "$0" && echo mounted && read -r _'
+    """Room for any of these banks, reached through the process that holds the mount."""
+    script = 'mount -t tmpfs -o size=96m tmpfs "$0" && echo mounted && read -r _'
     if not shutil.which("unshare"):
         pytest.skip("unshare is not installed")
     flags = "-m" if os.geteuid() == 0 else "-rm"
@@ -37,7 +37,8 @@ def disk(tmp_path):
 
 
 def leave_free(disk, size):
-    (disk / "filler").write_bytes(bytes(shutil.disk_usage(disk).free - size))
+    with open(disk / "filler", "wb") as filler:
+        os.posix_fallocate(filler.fileno(), 0, shutil.disk_usage(disk).free - size)
 
 
 def fail_then_resume(program, disk, ranks, env):
@@ -60,6 +61,16 @@ def fail_then_resume(program, disk, ranks, env):
 def test_disk_fills_during_the_run(program, disk, ranks, layer):
     leave_free(disk, 9 * MEGABYTE)
     fail_then_resume(program, disk, ranks, {**LAYERS[layer], "EMRIBANK_PREALLOCATE": "0"})
+
+
+@pytest.mark.unsanitized
+def test_rows_written_before_the_disk_filled_are_kept(emribank, disk):
+    emribank("generate", write_long_job(emribank, 500), "-o", "whole.h5")
+    for layer in LAYERS.values():
+        leave_free(disk, 60 * MEGABYTE)
+        assert fail_then_resume(emribank, disk, 2, {**layer, "EMRIBANK_PREALLOCATE": "0"}) > 0
+        (disk / "a.h5").unlink()
+    (emribank.folder / "whole.h5").unlink()
 
 
 @pytest.mark.parametrize("ranks, layer", [(2, "ompio"), (3, "romio"), (5, "ompio")])

@@ -153,6 +153,15 @@ def test_two_runs_without_a_lock_do_not_mix(program, whole):
     assert second.returncode == 0 and same_bytes(program, "a.h5", whole)
 
 
+def test_resume_at_once_after_the_launcher_alone_is_killed(program, whole):
+    first = program.start(*RUN, ranks=3)
+    wait_for_rows(first, program.folder / "a.h5.partial")
+    first.kill()
+    program(*RUN, "--resume")
+    program.finish(first, status=None)
+    assert same_bytes(program, "a.h5", whole)
+
+
 @pytest.mark.unsanitized
 def test_hard_kills_at_random_moments(program, whole):
     draw = random.Random(6)
