@@ -2,6 +2,7 @@
 #include "task/verify.h"
 
 #include "parallel/loop.h"
+#include "store/noise_attributes.h"
 #include "task/cover/grow.h"
 #include "task/cover/random.h"
 #include "task/verify_best.h"
@@ -234,14 +235,7 @@ static void describe(verify_task *task) {
                        (int64_t)(request->bank->rows - task->templates.count));
     layout_set_integer(layout, "exhaustive", request->is_exhaustive);
     layout_set_number(layout, "minimal_match", request->minimal_match);
-    if (request->noise.is_file) {
-        layout_set_note(layout, "noise", request->noise.source);
-        layout_set_hash(layout, "noise_digest", request->noise.digest);
-        layout_set_text(layout, "noise_kind",
-                        request->noise.kind == NOISE_KIND_ASD ? "asd" : "psd");
-    } else {
-        layout_set_text(layout, "noise", emribank_noise_name(task->noise));
-    }
+    layout_set_noise(layout, &request->noise);
     if (request->points_path) {
         layout_set_note(layout, "points", request->points_path);
         layout_set_hash(layout, "points_digest", task->points_digest);

@@ -145,12 +145,22 @@ static void weighted_polynomials(const power_profile *profile,
     }
 }
 
+/* Where the density falls to zero with a slope c, the overlap of two spectra whose ends are d apart
+ * falls short by c d^2 times a logarithm, which is near 1/3 at a match of 0.97. */
+static double shape_slope(const power_profile *profile) {
+    enum { INNER = POWER_BINS * 3 / 4, LAST = POWER_BINS - 1 };
+    double fall = profile_density(profile, INNER) - profile_density(profile, LAST);
+    double distance = log(profile->f_hz[LAST] / profile->f_hz[INNER]);
+    return sqrt(2 * fabs(fall) / distance / 3);
+}
+
 void chart_build(chart *map, const chart_rule *rule, const template_set *set, size_t index,
                  const power_profile *profile) {
     map->log_low = profile->log_f[0];
     map->log_high = profile->log_f[POWER_BINS];
     map->low_slope = profile_density(profile, 0) / 2;
     map->high_slope = profile_density(profile, POWER_BINS - 1) / 2;
+    map->shape_slope = shape_slope(profile);
     for (int j = 0; j < CHART_PROBES; j++)
         map->log_f[j] = map->log_low + (map->log_high - map->log_low) * (1 + rule->probe[j]) / 2;
     times_at_probes(set, index, map->log_f, map->time);
@@ -192,13 +202,14 @@ void chart_locate(const chart *map, const template_set *set, size_t index, doubl
         }
         at[k] = sum[0] + sum[1];
     }
-    at[PHASE_AXES] = map->low_slope * (member->log_lower - map->log_low);
-    at[PHASE_AXES + 1] = map->high_slope * (member->log_final - map->log_high);
+    at[AXIS_SHAPE] = map->shape_slope * (member->log_final - map->log_high);
+    at[AXIS_LOWER] = map->low_slope * (member->log_lower - map->log_low);
+    at[AXIS_FINAL] = map->high_slope * (member->log_final - map->log_high);
 }
 
 double chart_loss(const double at[CHART_AXES]) {
     double square = 0;
-    for (int k = 0; k < PHASE_AXES; k++)
+    for (int k = 0; k < AXIS_LOWER; k++)
         square += at[k] * at[k];
-    return square / 2 + fabs(at[PHASE_AXES]) + fabs(at[PHASE_AXES + 1]);
+    return square / 2 + fabs(at[AXIS_LOWER]) + fabs(at[AXIS_FINAL]);
 }

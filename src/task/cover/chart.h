@@ -3,8 +3,9 @@
  * The spectral phases of two templates differ by 2 pi times the integral of the difference of their
  * times t(f). Expand that in the polynomials of f that are orthonormal under the template's signal
  * power over the noise. The constant and the linear one are the free phase and time shifts, and the
- * coefficients r of the next four are the coordinates. With b the halves of the power lost at each
- * end of the band,
+ * coefficients r of the next four are coordinates. The power fades to nothing at the last stable
+ * orbit, so moving that end changes the shape of the spectrum, and a fifth r stands for this. With
+ * b the halves of the power lost at each end of the band,
  *
  *     -ln(match) = |r|^2 / 2 + |b_lower| + |b_final|
  *
@@ -14,7 +15,8 @@
 
 #include "task/cover/set.h"
 
-enum { PHASE_AXES = 4, CHART_AXES = PHASE_AXES + 2, CHART_PROBES = 8, POWER_BINS = 32 };
+enum { PHASE_AXES = 4, AXIS_SHAPE = PHASE_AXES, AXIS_LOWER, AXIS_FINAL, CHART_AXES };
+enum { CHART_PROBES = 8, POWER_BINS = 32 };
 
 /* What all charts share. */
 typedef struct {
@@ -42,7 +44,7 @@ double profile_density(const power_profile *profile, int bin);
 typedef struct {
     double log_f[CHART_PROBES], time[CHART_PROBES];
     double to_phase[PHASE_AXES][CHART_PROBES];
-    double log_low, log_high, low_slope, high_slope;
+    double log_low, log_high, low_slope, high_slope, shape_slope;
 } chart;
 
 /* The chart whose origin is a template, on the part of its band that the profile spans. */

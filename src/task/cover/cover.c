@@ -1,6 +1,7 @@
 /* `placement = cover`: from a job to the points of its bank. docs/covers.md gives the method. */
 #include "parallel/check.h"
 #include "parallel/loop.h"
+#include "store/noise_attributes.h"
 #include "task/cover/advice.h"
 #include "task/cover/grow.h"
 #include "task/cover/random.h"
@@ -247,6 +248,7 @@ static emribank_status place_and_write(cover_task *task, emribank_error *error) 
     TRY(place(task, &added, error));
     point_source points = {task->old_points.rows + added, task, read_placed, NULL};
     file_layout extra = {0};
+    layout_set_noise(&extra, &task->job->cover.noise);
     layout_set_number(&extra, "minimal_match", task->job->cover.minimal_match);
     emribank_status status =
         team_agree(extra.out_of_memory ? FAIL_NO_MEMORY(error) : EMRIBANK_OK, error);

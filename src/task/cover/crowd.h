@@ -6,6 +6,7 @@
 
 #include "task/cover/sample.h"
 #include "task/cover/tree.h"
+#include <math.h>
 
 /* A signal above this loss always gets a template. At a minimal match of 0.97 it is 0.955. */
 #define HOLE_LOSS 1.5F
@@ -52,12 +53,13 @@ emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, size_
 
 /* The loss of a link when its template has moved by `offset`. */
 static inline float link_loss(const crowd_link *link, const float offset[CHART_AXES]) {
-    float r0 = link->at[0] - offset[0], r1 = link->at[1] - offset[1];
-    float r2 = link->at[2] - offset[2], r3 = link->at[3] - offset[3];
-    return (r0 * r0 + r1 * r1) + (r2 * r2 + r3 * r3) +
-           (__builtin_fabsf(link->at[4] - offset[4]) + __builtin_fabsf(link->at[5] - offset[5]));
+    float square = 0;
+#pragma GCC unroll 8
+    for (int k = 0; k < AXIS_LOWER; k++)
+        square += (link->at[k] - offset[k]) * (link->at[k] - offset[k]);
+    return square + (fabsf(link->at[AXIS_LOWER] - offset[AXIS_LOWER]) +
+                     fabsf(link->at[AXIS_FINAL] - offset[AXIS_FINAL]));
 }
-_Static_assert(PHASE_AXES == 4 && CHART_AXES == 6, "link_loss names each axis");
 
 #define NO_OFFSET ((const float[CHART_AXES]){0})
 

@@ -4,7 +4,7 @@
 #include "task/cover/random.h"
 #include <math.h>
 
-enum { FIRST_POINTS = 128, POINTS_PER_SLAB = 64 };
+enum { FIRST_POINTS = 128, POINTS_PER_SLAB = 48 };
 
 _Static_assert((int)TRAITS <= (int)MATRIX_ROWS, "the weights solve a small_matrix");
 
@@ -21,6 +21,14 @@ double cell_level(const cover_cell *cell, const double traits[TRAITS]) {
     for (int t = 0; t < TRAITS; t++)
         level += cell->weights[t] * traits[t];
     return level;
+}
+
+double cell_density(const cover_cell *cell, const unit_point *point) {
+    static const double MOST_E_FOLDS = 3;
+    double e_folds = 0;
+    for (int k = 0; k < SPACE_AXES; k++)
+        e_folds += cell->tilt[k] * (point->x[k] - cell->centre.x[k]);
+    return exp(fmin(fmax(e_folds, -MOST_E_FOLDS), MOST_E_FOLDS));
 }
 
 /* The product of the changes, across one template's region, of two functions with these slopes. */
@@ -66,26 +74,30 @@ static void fit_weights(const planner *work, cover_cell *cell) {
     matrix_solve(&normal, cell->weights);
 }
 
-/* Returns the share of templates that one cut along the level wastes. */
-static double measure_level(const planner *work, cover_cell *cell) {
-    double step = 0, length = 0, reach = 0, low = INFINITY, high = -INFINITY;
-    for (size_t p = 0; p < work->survey.count; p++) {
-        const survey_point *point = &work->survey.points[p];
-        double slope[SPACE_AXES] = {0}, share = point->templates / work->survey.templates;
+static void level_slopes(const cover_cell *cell, const survey_point *point,
+                         double slope[SPACE_AXES]) {
+    for (int i = 0; i < SPACE_AXES; i++) {
+        slope[i] = 0;
         for (int t = 0; t < TRAITS; t++)
-            for (int i = 0; i < SPACE_AXES; i++)
-                slope[i] += cell->weights[t] * point->slopes[t][i];
-        double own_reach = sqrt(spread(point, slope, slope));
-        step += share * fabs(slope[work->pivot]) / (1 + point->length[work->pivot]);
-        length += share * point->length[work->pivot];
-        reach += share * own_reach;
-        cell->level_reach = fmax(cell->level_reach, own_reach);
-        low = fmin(low, cell_level(cell, point->traits));
-        high = fmax(high, cell_level(cell, point->traits));
+            slope[i] += cell->weights[t] * point->slopes[t][i];
     }
-    cell->level_step = step;
-    cell->pivot_length = length;
-    return 1.5 * reach / (high - low);
+}
+
+/* The share of templates that one cut along the level wastes. */
+static double level_waste(const space_survey *survey, const cover_cell *cell) {
+    double reach = 0, mean = 0, variance = 0;
+    for (const survey_point *point = survey->points; point < survey->points + survey->count;
+         point++) {
+        double slope[SPACE_AXES];
+        level_slopes(cell, point, slope);
+        reach += point->templates / survey->templates * sqrt(spread(point, slope, slope));
+        mean += point->templates / survey->templates * cell_level(cell, point->traits);
+    }
+    for (const survey_point *point = survey->points; point < survey->points + survey->count;
+         point++)
+        variance +=
+            point->templates / survey->templates * pow(cell_level(cell, point->traits) - mean, 2);
+    return reach / (2 * sqrt(variance));
 }
 
 static void measure_needles(const planner *work, cover_cell *cell) {
@@ -111,66 +123,96 @@ static int cheapest_cut(const cover_space *space, const cover_cell *cell) {
     return cheapest;
 }
 
-/* The survey's first trait is replaced by the level before this is used. */
 static int by_level(const void *a, const void *b) {
-    double x = ((const survey_point *)a)->traits[0], y = ((const survey_point *)b)->traits[0];
+    double x = ((const survey_point *)a)->level, y = ((const survey_point *)b)->level;
     return (x > y) - (x < y);
 }
 
-static emribank_status add_cell(planner *work, const cover_cell *cell, emribank_error *error) {
-    cover_plan *plan = work->plan;
-    TRY(GROW(plan->cells, plan->capacity, plan->count + 1, error));
-    cover_cell *added = &plan->cells[plan->count];
-    *added = *cell;
-    added->seed = random_bits(work->space->request.seed, plan->count++);
-    added->thickness = cell->pivot_length;
-    if (work->survey.count > 1) {
-        double low = fmax(cell->low_level, work->survey.points[0].traits[0]);
-        double high = fmin(cell->high_level, work->survey.points[work->survey.count - 1].traits[0]);
-        added->thickness = fmin((high - low) / cell->level_step, cell->pivot_length);
+/* Least squares, with a little ridge, since the points of a thin slab lie in one surface. */
+static void fit_density(cover_cell *cell, const survey_point *points, size_t count) {
+    for (size_t p = 0; p < count; p++)
+        for (int k = 0; k < SPACE_AXES; k++)
+            cell->centre.x[k] += points[p].point.x[k] / (double)count;
+    small_matrix normal = {.rows = SPACE_AXES};
+    for (size_t p = 0; p < count; p++)
+        for (int k = 0; k < SPACE_AXES; k++) {
+            double x = points[p].point.x[k] - cell->centre.x[k];
+            cell->tilt[k] += x * log(points[p].templates / points[0].templates);
+            for (int j = 0; j <= k; j++)
+                normal.a[k][j] += x * (points[p].point.x[j] - cell->centre.x[j]);
+        }
+    for (int k = 0; k < SPACE_AXES; k++)
+        normal.a[k][k] += 0.01 * normal.a[k][k] + 1e-12;
+    matrix_factor(&normal);
+    matrix_solve(&normal, cell->tilt);
+}
+
+/* Describes the slab that holds these points of the survey, which are sorted by level. */
+static void measure_slab(cover_cell *cell, int pivot, const survey_point *points, size_t count) {
+    for (const survey_point *point = points; point < points + count; point++) {
+        double slope[SPACE_AXES];
+        level_slopes(cell, point, slope);
+        cell->templates += point->templates;
+        cell->level_step += fabs(slope[pivot]) / (1 + point->length[pivot]) / (double)count;
+        cell->pivot_length += point->length[pivot] / (double)count;
+        cell->level_reach = fmax(cell->level_reach, sqrt(spread(point, slope, slope)));
     }
+    double low = isinf(cell->low_level) ? points[0].level : cell->low_level;
+    double high = isinf(cell->high_level) ? points[count - 1].level : cell->high_level;
+    cell->thickness = fmin((high - low) / cell->level_step, cell->pivot_length);
+    fit_density(cell, points, count);
+}
+
+/* Makes a cell of the survey's points from `first` to `end`. */
+static emribank_status add_slab(planner *work, cover_cell cell, size_t first, size_t end,
+                                emribank_error *error) {
+    const survey_point *points = work->survey.points;
+    cell.low_level = first > 0 ? (points[first - 1].level + points[first].level) / 2 : -INFINITY;
+    cell.high_level =
+        end < work->survey.count ? (points[end - 1].level + points[end].level) / 2 : INFINITY;
+    if (end > first)
+        measure_slab(&cell, work->pivot, points + first, end - first);
+    cover_plan *plan = work->plan;
+    cell.seed = random_bits(work->space->request.seed, plan->count);
+    TRY(GROW(plan->cells, plan->capacity, plan->count + 1, error));
+    plan->cells[plan->count++] = cell;
     return EMRIBANK_OK;
 }
 
 /* Cuts a box into slabs of about equal counts. */
-static emribank_status add_slabs(planner *work, cover_cell cell, size_t slabs,
+static emribank_status add_slabs(planner *work, const cover_cell *cell, size_t slabs,
                                  emribank_error *error) {
     space_survey *survey = &work->survey;
     if (slabs * POINTS_PER_SLAB > FIRST_POINTS)
-        TRY(space_survey_run(survey, work->space, &cell.box, slabs * POINTS_PER_SLAB, error));
+        TRY(space_survey_run(survey, work->space, &cell->box, slabs * POINTS_PER_SLAB, error));
     for (size_t p = 0; p < survey->count; p++)
-        survey->points[p].traits[0] = cell_level(&cell, survey->points[p].traits);
+        survey->points[p].level = cell_level(cell, survey->points[p].traits);
     qsort(survey->points, survey->count, sizeof *survey->points, by_level);
     double each = survey->templates / (double)slabs, below = 0;
-    size_t made = 1;
-    cell.low_level = -INFINITY;
-    cell.templates = 0;
-    for (size_t p = 0; p < survey->count; p++) {
-        cell.templates += survey->points[p].templates;
-        below += survey->points[p].templates;
-        if (p + 1 == survey->count || made == slabs || below < each * (double)made)
+    size_t made = 1, first = 0;
+    for (size_t end = 1; end < survey->count && made < slabs; end++) {
+        below += survey->points[end - 1].templates;
+        if (below < each * (double)made)
             continue;
-        cell.high_level = (survey->points[p].traits[0] + survey->points[p + 1].traits[0]) / 2;
-        TRY(add_cell(work, &cell, error));
-        cell.low_level = cell.high_level;
-        cell.templates = 0;
+        TRY(add_slab(work, *cell, first, end, error));
+        first = end;
         made++;
     }
-    cell.high_level = INFINITY;
-    return add_cell(work, &cell, error);
+    return add_slab(work, *cell, first, survey->count, error);
 }
 
 /* The survey is that of the box. */
 static emribank_status plan_box(planner *work, const unit_box *box, emribank_error *error) {
     cover_cell cell = {.box = *box, .pivot = work->space->free_axis[work->pivot]};
     fit_weights(work, &cell);
-    double slabs = fmax(1, round(work->survey.templates / work->cell_templates));
-    double slab_waste = slabs * measure_level(work, &cell);
+    /* An even number, which two ranks can share. */
+    double slabs = fmax(1, 2 * round(work->survey.templates / work->cell_templates / 2));
+    double slab_waste = slabs * level_waste(&work->survey, &cell);
     measure_needles(work, &cell);
     int k = cheapest_cut(work->space, &cell);
     /* Each half of a box needs half as many slabs. */
     if (slabs < 2 || k < 0 || !(cell.needle[k] < slab_waste / 2))
-        return add_slabs(work, cell, (size_t)slabs, error);
+        return add_slabs(work, &cell, (size_t)slabs, error);
     unit_box halves[2] = {*box, *box};
     halves[0].high.x[k] = halves[1].low.x[k] = (box->low.x[k] + box->high.x[k]) / 2;
     for (int half = 0; half < 2; half++) {

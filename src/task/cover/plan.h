@@ -16,14 +16,19 @@ typedef struct {
     double low_level, high_level; /* infinite at the ends */
     double level_step;            /* across one radius along the pivot */
     double level_reach;           /* the most that a template's region spans */
-    double pivot_length;          /* of the whole range, in radii */
-    double thickness;             /* of the cell along the pivot, in radii */
+    double pivot_length;          /* of the pivot's whole range, in radii */
+    double thickness;             /* of the cell along the pivot, likewise */
     double needle[SPACE_AXES];    /* the share of each side that a template's region spans */
-    double templates;             /* expected */
+    unit_point centre;
+    double tilt[SPACE_AXES]; /* the slopes of ln(templates per volume) */
+    double templates;        /* expected */
     uint64_t seed;
 } cover_cell;
 
 double cell_level(const cover_cell *cell, const double traits[TRAITS]);
+
+/* The templates per volume at a point, over those at the cell's centre; a rough fit. */
+double cell_density(const cover_cell *cell, const unit_point *point);
 
 /* Start one from {0}. */
 typedef struct {

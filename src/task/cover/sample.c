@@ -10,7 +10,7 @@ enum { LINES = 32, CROSSINGS = 2 * LINES, ROOT_STEPS = 40, EDGE_STEPS = 16, CHUN
 static const double FACE_SHARE = 0.01, END_SHARE = 0.25;
 
 /* Signals on a line are a radius apart, or further if it would otherwise hold more than this. */
-static const double LINE_SIGNALS = 400;
+static const double LINE_SIGNALS = 400, PIECES_PER_E_FOLD = 4;
 
 typedef struct {
     double x, level; /* the level is NaN where there is no inspiral */
@@ -30,6 +30,10 @@ typedef struct {
     const cover_cell *cell;
     template_set scratch;
     uint64_t seed, lines;
+    /* Signals wait here to be generated together. */
+    unit_point points[CHUNK];
+    double volumes[CHUNK];
+    size_t waiting;
 } sampler;
 
 static emribank_status levels_at(sampler *work, const unit_point *points, size_t count,
@@ -187,48 +191,52 @@ static emribank_status clip_lines(sampler *work, sample_line *lines, size_t coun
     return EMRIBANK_OK;
 }
 
-static emribank_status add_signals(sampler *work, const unit_point *points, size_t count,
-                                   const double *lengths, emribank_error *error) {
+static emribank_status flush_signals(sampler *work, emribank_error *error) {
     cell_sample *sample = work->sample;
-    size_t first = sample->set.count;
-    TRY(space_generate(work->space, &sample->set, points, count, error));
+    size_t first = sample->set.count, count = work->waiting;
+    work->waiting = 0;
+    TRY(space_generate(work->space, &sample->set, work->points, count, error));
     TRY(GROW(sample->weight, sample->weight_capacity, sample->set.count, error));
     /* The unit coordinates are logarithms of the masses. */
     const double *high = work->space->request.high;
-    for (size_t i = first; i < sample->set.count; i++) {
-        const emribank_binary *binary = &sample->set.members[i].binary;
-        sample->weight[i] =
-            (float)(lengths[i - first] * binary->m1 / high[0] * binary->m2 / high[1]);
+    for (size_t i = 0; i < count; i++) {
+        const emribank_binary *binary = &sample->set.members[first + i].binary;
+        sample->weight[first + i] =
+            (float)(work->volumes[i] * binary->m1 / high[0] * binary->m2 / high[1]);
     }
     return EMRIBANK_OK;
 }
 
+static emribank_status add_signal(sampler *work, const sample_line *line, double x, double length,
+                                  emribank_error *error) {
+    work->points[work->waiting] = on_line(work, line, fmin(fmax(x, 0), 1));
+    work->volumes[work->waiting++] = line->weight * length;
+    return work->waiting == CHUNK ? flush_signals(work, error) : EMRIBANK_OK;
+}
+
+/* Steps along a line in pieces, and leaves a signal wherever the count that is due passes a whole
+ * number. */
 static emribank_status fill_line(sampler *work, const sample_line *line, emribank_error *error) {
     const cover_cell *cell = work->cell;
-    double bend = bend_of(cell, cell->pivot), length = fabs(line->end[1].x - line->end[0].x);
-    double from = unbent(bend, line->end[0].x), span = unbent(bend, line->end[1].x) - from;
-    double radii = fmax((line->end[1].level - line->end[0].level) / cell->level_step,
-                        length * cell->pivot_length / 2);
+    double bend = bend_of(cell, cell->pivot), from = unbent(bend, line->end[0].x);
+    double span = unbent(bend, line->end[1].x) - from;
     double spacing = fmax(cell->thickness / LINE_SIGNALS, 1);
-    double steps = length > 0 ? radii / length * fabs(span) / spacing : 0;
-    steps = fmax(steps, fabs(span));
-    size_t total = (size_t)fmax(ceil(steps - line->offset), 0);
-    unit_point points[CHUNK];
-    double lengths[CHUNK];
-    for (size_t first = 0; first < total; first += CHUNK) {
-        size_t count = total - first < CHUNK ? total - first : CHUNK;
-        for (size_t i = 0; i < count; i++) {
-            double even = from + span * ((double)(first + i) + line->offset) / steps;
-            points[i] = on_line(work, line, fmin(fmax(bent(bend, even), 0), 1));
-            lengths[i] = line->weight * bent_slope(bend, even) * fabs(span) / steps;
+    int pieces = 1 + (int)(fabs(span * cell->tilt[cell->pivot]) * PIECES_PER_E_FOLD);
+    double next = line->offset;
+    for (int piece = 0; piece < pieces; piece++) {
+        unit_point middle = on_line(work, line, bent(bend, from + span * (piece + 0.5) / pieces));
+        double density = cell_density(cell, &middle) * (1 + cell->pivot_length / spacing);
+        double due = density * fabs(span) / pieces;
+        for (; next < due; next++) {
+            double even = from + span * (piece + next / due) / pieces;
+            TRY(add_signal(work, line, bent(bend, even), bent_slope(bend, even) / density, error));
         }
-        TRY(add_signals(work, points, count, lengths, error));
+        next -= due;
     }
     for (int end = 0; end < 2; end++) {
-        points[0] = on_line(work, line, line->end[end].x);
-        bool is_on_face = line->end[end].x == 0 || line->end[end].x == 1;
-        if (is_on_face && (line->weight == 0 || line->offset * spacing < END_SHARE))
-            TRY(add_signals(work, points, 1, &(double){0}, error));
+        double x = line->end[end].x;
+        if ((x == 0 || x == 1) && (line->weight == 0 || line->offset * spacing < END_SHARE))
+            TRY(add_signal(work, line, x, 0, error));
     }
     return EMRIBANK_OK;
 }
@@ -236,7 +244,7 @@ static emribank_status fill_line(sampler *work, const sample_line *line, emriban
 static emribank_status draw_lines(sampler *work, size_t count, emribank_error *error) {
     cell_sample *sample = work->sample;
     size_t end = sample->set.count + count;
-    while (sample->set.count < end && work->lines < 8 * count) {
+    while (sample->set.count + work->waiting < end && work->lines < 8 * count) {
         sample_line lines[LINES];
         size_t some = LINES;
         TRY(start_lines(work, lines, &some, error));
@@ -244,12 +252,13 @@ static emribank_status draw_lines(sampler *work, size_t count, emribank_error *e
         for (size_t i = 0; i < some; i++)
             TRY(fill_line(work, &lines[i], error));
     }
-    return EMRIBANK_OK;
+    return flush_signals(work, error);
 }
 
 emribank_status sample_draw(cell_sample *sample, const cover_space *space, const cover_cell *cell,
                             uint64_t seed, size_t count, emribank_error *error) {
-    sampler work = {sample, space, cell, space_set(space), seed, 0};
+    sampler work = {
+        .sample = sample, .space = space, .cell = cell, .scratch = space_set(space), .seed = seed};
     emribank_status status = draw_lines(&work, count, error);
     set_free(&work.scratch);
     return status;

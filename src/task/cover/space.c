@@ -93,5 +93,5 @@ void space_locate(const cover_space *space, const chart *map, const template_set
     chart_locate(map, set, index, at);
     double band_scale = 1 / space->loss, phase_scale = sqrt(band_scale / 2);
     for (int k = 0; k < CHART_AXES; k++)
-        at[k] *= k < PHASE_AXES ? phase_scale : band_scale;
+        at[k] *= k < AXIS_LOWER ? phase_scale : band_scale;
 }

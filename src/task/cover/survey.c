@@ -8,7 +8,7 @@ enum { CHUNK = 32, STENCIL = 1 + 2 * SPACE_AXES, ESTIMATE_POINTS = 1024 };
 
 /* The side, in radii, of the cube that one template of a finished cover has to itself: a fit to
  * covers of one to three thick directions. */
-static const double TEMPLATE_SIDE = 1.35;
+static const double TEMPLATE_SIDE = 1.22;
 
 /* The step of central differences, in the logarithm of a mass or in a spin. */
 static const double STEP = 1e-6;
@@ -96,6 +96,7 @@ static emribank_status survey_with(space_survey *survey, const cover_space *spac
             if (!all_exist(set, i * width, width))
                 continue;
             survey_point point = measure(space, box, set, i * width);
+            point.point = stencils[i * width];
             point.templates /= (double)count;
             if (!isfinite(point.templates))
                 continue;

@@ -19,10 +19,12 @@ typedef struct {
 
 /* Derivatives are along the space's free axes, in units of the surveyed box's sides. */
 typedef struct {
+    unit_point point;
     double traits[TRAITS], slopes[TRAITS][SPACE_AXES];
     double length[SPACE_AXES]; /* of each side, in radii */
     /* The factor of the metric, with a term that keeps a template's region inside the box. */
     small_matrix metric;
+    double level;     /* for the planner */
     double templates; /* that this point stands for */
 } survey_point;
 

@@ -3,7 +3,7 @@
 #include "task/cover/grow.h"
 #include <math.h>
 
-enum { LEAF_MEMBERS = 24, NO_CHART = -1 };
+enum { KEYS = PHASE_AXES + 2, LEAF_MEMBERS = 24, NO_CHART = -1 };
 
 /* A node gets a chart when its members share this much of their power, and its descendants keep
  * that chart unless one of their own would hold CHART_GAIN more. */
@@ -26,7 +26,7 @@ typedef struct tree_node {
     int32_t chart;
 } tree_node;
 
-/* Axes below PHASE_AXES are the chart's, and the two above are the ends of the band. */
+/* Keys below PHASE_AXES are the chart's, and the two above are the ends of the band. */
 static double entry_key(const tree_entry *entry, int which) {
     return which < PHASE_AXES ? entry->at[which] : entry->log_band[which - PHASE_AXES];
 }
@@ -56,7 +56,7 @@ static void split_at_median(tree_entry *entries, size_t count, int which) {
 }
 
 typedef struct {
-    double low[CHART_AXES], high[CHART_AXES];
+    double low[KEYS], high[KEYS];
 } extent;
 
 static void measure_band(const tree_entry *entries, size_t count, extent *box) {
@@ -156,7 +156,7 @@ static emribank_status build_node(template_tree *tree, uint32_t first, uint32_t 
     int which = widest(&box, 0, PHASE_AXES);
     double band_spread = 1 - choice.share;
     if (choice.index == NO_CHART || box.high[which] - box.low[which] < band_spread)
-        which = widest(&box, PHASE_AXES, CHART_AXES);
+        which = widest(&box, PHASE_AXES, KEYS);
     split_at_median(entries, count, which);
     TRY(build_node(tree, first, count / 2, choice, error));
     tree->nodes[index].second_child = (uint32_t)tree->node_count;
