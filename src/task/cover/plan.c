@@ -41,12 +41,15 @@ static double spread(const survey_point *point, const double *a, const double *b
     return sum;
 }
 
-static int longest_axis(const space_survey *survey) {
+/* The longest axis, with a bias to the masses: test-particle templates of one q1 share their work.
+ */
+static int choose_pivot(const cover_space *space, const space_survey *survey) {
+    static const double bias[SPACE_AXES] = {4, 2, 1, 1};
     double length[SPACE_AXES] = {0};
     int longest = 0;
-    for (int i = 0; i < SPACE_AXES; i++) {
+    for (int i = 0; i < space->free_count; i++) {
         for (size_t p = 0; p < survey->count; p++)
-            length[i] += survey->points[p].length[i];
+            length[i] += bias[space->free_axis[i]] * survey->points[p].length[i];
         if (length[i] > length[longest])
             longest = i;
     }
@@ -227,7 +230,7 @@ emribank_status plan_build(cover_plan *plan, const cover_space *space, double ce
     planner work = {.plan = plan, .space = space, .cell_templates = cell_templates};
     emribank_status status = space_survey_run(&work.survey, space, &WHOLE_BOX, FIRST_POINTS, error);
     if (status == EMRIBANK_OK) {
-        work.pivot = longest_axis(&work.survey);
+        work.pivot = choose_pivot(space, &work.survey);
         status = plan_box(&work, &WHOLE_BOX, error);
     }
     space_survey_free(&work.survey);

@@ -11,7 +11,7 @@
 
 typedef struct {
     unit_box box;
-    int pivot; /* the parameter that changes templates most; the box spans all of it */
+    int pivot; /* a parameter that changes templates much; the box spans all of it */
     double weights[TRAITS];
     double low_level, high_level; /* infinite at the ends */
     double level_step;            /* across one radius along the pivot */

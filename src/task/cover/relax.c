@@ -13,8 +13,9 @@ static const float SEED_LOSS = 1.9F, LINK_REACH = 2.7F, DANGER = 0.6F, LOSS_CAP 
 /* Neighbours move at once, so each goes half way; any further and they swing. */
 static const float STEP = 0.5F;
 
-/* So many more sites, in proportion, bring the missed share down by a factor of e. */
-static const double SITES_PER_E_FOLD = 0.06;
+/* So many more sites, in proportion, bring the missed share down by a factor of e. Rounds end
+ * within CLOSE_ENOUGH such factors of the aim. */
+static const double SITES_PER_E_FOLD = 0.06, CLOSE_ENOUGH = 0.12;
 
 /* A signal's two nearest templates. A settled one is NO_SITE. */
 typedef struct seat {
@@ -228,6 +229,8 @@ emribank_status relax_sites(site_arrangement *arrangement, const signal_crowd *c
     for (int round = 0; round < ROUNDS; round++) {
         double e_folds = log(witnesses_missed(arrangement, crowd) / missed + 0.02);
         size_t change = (size_t)(SITES_PER_E_FOLD * fabs(e_folds) * (double)arrangement->count);
+        if (fabs(e_folds) < CLOSE_ENOUGH)
+            break;
         TRY((e_folds > 0 ? add_sites : remove_sites)(arrangement, crowd, change, error));
         TRY(sweep(arrangement, crowd, crowd->guides, LINK_REACH, error));
         settle(arrangement, crowd);
