@@ -22,7 +22,7 @@ def test_tutorial(emribank):
     folder = emribank.folder / "tutorial"
     fits = rows_of(folder / "fits.h5")["fitting_factor"]
     assert np.mean(fits >= 0.97) > 0.99 and fits.min() > 0.94
-    assert np.mean(rows_of(folder / "better.h5")["fitting_factor"] >= 0.97) > 0.5
+    assert np.mean(rows_of(folder / "better.h5")["fitting_factor"] >= 0.97) > 0.99
 
     first = next(csv.DictReader(loudest.splitlines()))
     assert abs(float(first["snr"]) - 20) < 3
