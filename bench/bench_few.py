@@ -14,8 +14,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import emribank
+# Idle threads of OpenMP and BLAS spin, and would be charged to the peer.
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import numpy as np
+
+import emribank
 
 M1, M2, SPIN, RADIUS, STEP = 1e6, 10.0, 0.5, 8.5, 10.0
 TOLERANCE = 1e-4
@@ -52,7 +56,7 @@ def show(what: str, ours: float, peer: str, theirs: float) -> None:
 
 
 def main() -> None:
-    os.environ.update(FEW_FILE_ALLOW_DOWNLOAD="no", OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+    os.environ.update(FEW_FILE_ALLOW_DOWNLOAD="no", NUMBA_NUM_THREADS="1")
     try:
         few = importlib.import_module("few")
     except ImportError:

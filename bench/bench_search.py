@@ -13,19 +13,23 @@ PyCBC best. It needs PyCBC and the emribank package.
 """
 
 import argparse
+import os
 import resource
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-import emribank
+# Idle threads of OpenMP and BLAS spin, and would be charged to the peer.
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import numpy as np
 from pycbc.fft import IFFT
 from pycbc.filter import correlate, sigmasq
-from pycbc.scheme import CPUScheme
 from pycbc.types import FrequencySeries, TimeSeries, zeros
 from pycbc.waveform import get_fd_waveform
+
+import emribank
 
 # duration, step in s, log2 of the samples, our rows, PyCBC's rows
 CASES = [
@@ -105,8 +109,7 @@ def main() -> None:
     for duration, dt, power, rows, their_rows in CASES:
         with tempfile.TemporaryDirectory() as folder:
             ours = run_ours(program, folder, duration, dt, power, rows)
-            with CPUScheme(num_threads=1):
-                whole, core, their_snr = run_pycbc(folder, dt, their_rows)
+            whole, core, their_snr = run_pycbc(folder, dt, their_rows)
             with emribank.open(Path(folder, "found.h5")) as found:
                 snr = found["snr"][0]
         print(
