@@ -26,23 +26,24 @@ typedef struct {
     double last_error;
 } fitting;
 
-/* Allocated as zeros, so the pages that a short run never touches cost nothing. */
 struct profile_store {
     emribank_simd simd;
     engine *engine;
     lobatto_rule *rules[LOBATTO_MAX_NODES + 1];
     size_t profiles_used, arena_used, pending_count;
     bool any_shared;
-    fitting pending[CHUNK_ROWS];
     uint16_t slots[SLOTS]; /* an open hash table of 1 + the index of each shared profile */
+    /* The rest is never cleared, so the megabytes that a short run does not touch cost nothing. */
+    fitting pending[CHUNK_ROWS];
     profile profiles[CAPACITY];
     double trial[CHUNK_ROWS * MOST_DOUBLES], arena[ARENA_DOUBLES];
 };
 
 profile_store *profile_store_new(const emribank_model *model, emribank_simd simd) {
-    profile_store *store = calloc(1, sizeof *store);
+    profile_store *store = malloc(sizeof *store);
     if (!store)
         return NULL;
+    memset(store, 0, offsetof(profile_store, pending));
     store->simd = simd;
     store->engine = SIMD_CHOOSE(engine_new, simd)(model);
     if (store->engine)
