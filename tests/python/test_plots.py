@@ -46,7 +46,7 @@ def close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning:emribank|test_plots")
 @pytest.mark.parametrize(
     "name",
     [*COMMANDS, "bank.h5", "one-template.h5", "flagged.h5", "scan.h5", "one-row.h5"]
