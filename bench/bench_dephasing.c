@@ -8,7 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { BATCH = 512, BATCHES = 8, ROWS = BATCH * BATCHES, TIMES = 3, MOST_MODELS = 3, RUNS = 7 };
+enum { BATCH = 512, BATCHES = 8, ROWS = BATCH * BATCHES, TIMES = 3, MOST_MODELS = 3, RUNS = 2 };
+
+/* The two timings alternate so many times, so that other work disturbs both alike. */
+enum { ROUNDS = 6 };
 
 static const double times_s[TIMES] = {14 * 86400.0, 0.5 * EMRIBANK_YEAR_S,
                                       11.5 / 12 * EMRIBANK_YEAR_S};
@@ -108,15 +111,20 @@ static void run_scan(const char *const *names, const emribank_band *band,
                      const emribank_noise *noise) {
     emribank_model *models[MOST_MODELS + 1];
     size_t count = 0;
-    double templates = 0;
     int printed = 0;
     for (; names[count]; count++) {
         require(emribank_model_new(names[count], &models[count], &error));
-        templates += time_templates(models[count], band);
         printed += printf("%s%s", names[count], count == 0 ? ": " : " ");
     }
     const emribank_model *const *listed = (const emribank_model *const *)models;
-    double row = time_rows(listed, count, band, NULL);
+    double templates = INFINITY, row = INFINITY;
+    for (int round = 0; round < ROUNDS; round++) {
+        double sum = 0;
+        for (size_t i = 0; i < count; i++)
+            sum += time_templates(models[i], band);
+        templates = fmin(templates, sum);
+        row = fmin(row, time_rows(listed, count, band, NULL));
+    }
     printf("%*s %13.2f %8.2f %6.2f %20.1f\n", 36 - printed, "", templates * 1e6, row * 1e6,
            row / templates, time_rows(listed, count, band, noise) * 1e6);
     for (size_t i = 0; i < count; i++)
