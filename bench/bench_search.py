@@ -43,7 +43,7 @@ CASES = [
 def run(program: Path, folder: str, *args: object) -> float:
     """Runs a command, and returns its processor time."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [program, *map(str, args), "--force", "--quiet"]
+    command = [str(program), *map(str, args), "--force", "--quiet"]
     subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
