@@ -52,8 +52,13 @@ def count(program: Path, folder: Path, model: str, m1_count: int) -> Counter[tup
     log = folder / "callgrind.out"
     options = ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--compress-strings=no"]
     options.append("--toggle-collect=emribank_generate")
-    run("valgrind", "--tool=callgrind", f"--callgrind-out-file={log}", *options,
-        *generate(program, folder, model, m1_count))
+    run(
+        "valgrind",
+        "--tool=callgrind",
+        f"--callgrind-out-file={log}",
+        *options,
+        *generate(program, folder, model, m1_count),
+    )
     code, ours = disassemble(program), False
     totals: Counter[tuple[str, str]] = Counter()
     for line in log.read_text().splitlines():
@@ -63,14 +68,18 @@ def count(program: Path, folder: Path, model: str, m1_count: int) -> Counter[tup
             address, times = line.split()
             function, mnemonic = code.get(int(address, 16), ("", ""))
             if PRODUCT.fullmatch(mnemonic) or OTHER.fullmatch(mnemonic):
-                totals[function, "product" if PRODUCT.fullmatch(mnemonic) else "other"] += int(times)
+                totals[function, "product" if PRODUCT.fullmatch(mnemonic) else "other"] += int(
+                    times
+                )
     return totals
 
 
 def seconds(program: Path, folder: Path, model: str, m1_count: int) -> Counter[str]:
     """Nanoseconds of processor time, by function."""
     data = folder / "perf.data"
-    run("perf", "record", "-e", "cpu-clock", "-o", data, *generate(program, folder, model, m1_count))
+    run(
+        "perf", "record", "-e", "cpu-clock", "-o", data, *generate(program, folder, model, m1_count)
+    )
     spent: Counter[str] = Counter()
     for line in run("perf", "script", "-i", data, "-F", "period,ip,sym").splitlines():
         period, _, function = line.split()[:3]
@@ -85,8 +94,10 @@ def report(build: Path, folder: Path, model: str, large: int, peak: float) -> No
     print(f"\n{model}, for each template:")
     print(f"{'function':28}{'products':>10}{'other':>8}{'ns':>8}{'of time':>9}{'of peak':>9}")
     for function, total in spent.most_common(10):
-        products, other = (work[function, kind] * LANES / (SMALL_M1_COUNT * ROWS_PER_M1)
-                           for kind in ("product", "other"))
+        products, other = (
+            work[function, kind] * LANES / (SMALL_M1_COUNT * ROWS_PER_M1)
+            for kind in ("product", "other")
+        )
         ns = total / (large * ROWS_PER_M1)
         counted = f"{products:10.0f}{other:8.0f}" if products else " " * 18
         near = f"{products / (ns * 1e-9 * peak):9.0%}" if products else ""
