@@ -1,6 +1,7 @@
 #include "task/verify_best.h"
 
 #include "task/cover/grow.h"
+#include "task/verify_ceiling.h"
 #include <math.h>
 
 /* See tree_build. A signal that misses part of a chart matches none of its templates above 0.96. */
@@ -10,11 +11,10 @@ static const double CHART_TRIM = 0.08;
  * stationary phase is worth its cost. */
 static const double GUESS_REACH = 1.0, LOW_MATCH = 0.7;
 
-enum { DELAYS = 2 * CHART_PROBES };
-
 typedef struct {
     double ceiling;
     uint32_t member;
+    bool is_rough;
 } candidate;
 
 struct best_finder {
@@ -29,7 +29,7 @@ struct best_finder {
     /* The signal in hand. */
     chart map;
     power_profile profile;
-    double signal_peak;
+    far_template signal;
     best_template best;
 };
 
@@ -69,64 +69,30 @@ void finder_free(best_finder *finder) {
     free(finder);
 }
 
-static double peak_of(const power_profile *profile) {
-    double peak = 0;
-    for (int bin = 0; bin < POWER_BINS; bin++)
-        peak = fmax(peak, profile_density(profile, bin));
-    return peak;
+static void whole_profile(const best_finder *finder, uint32_t member, power_profile *profile) {
+    const set_member *band = &finder->templates->members[member];
+    profile_build(profile, &finder->rule, finder->templates, member, band->log_lower,
+                  band->log_final);
 }
 
 static double template_peak(best_finder *finder, uint32_t member) {
     if (finder->peak_density[member] == 0) {
-        const set_member *band = &finder->templates->members[member];
         power_profile profile;
-        profile_build(&profile, &finder->rule, finder->templates, member, band->log_lower,
-                      band->log_final);
-        finder->peak_density[member] = (float)peak_of(&profile);
+        whole_profile(finder, member, &profile);
+        finder->peak_density[member] = (float)profile_peak(&profile);
     }
     return finder->peak_density[member];
 }
 
-/* The most of the common band, in ln f, over which two templates can stay in phase.
- *
- * Where their delay changes at the rate s per ln f, a stationary point holds 1 / sqrt(f s), which
- * the Cornu spiral overshoots by 17%. Where s passes zero at the rate c, the Airy function limits
- * that to 2.3 / cbrt(f c). Each stretch on which s keeps its sign adds one such point. */
-static double coherent_width(const double delay[DELAYS], double f_low, double step) {
-    double least_rate = INFINITY, least_turn = INFINITY;
-    int stretches = 1;
-    for (int i = 1; i < DELAYS - 1; i++) {
-        double before = delay[i] - delay[i - 1], after = delay[i + 1] - delay[i];
-        double turn = fabs(after - before), rate = fmin(fabs(before), fabs(after)) - turn;
-        stretches += (before < 0) != (after < 0);
-        if (rate > turn / 8)
-            least_rate = fmin(least_rate, rate);
-        else
-            least_turn = fmin(least_turn, turn);
-    }
-    double width = 1.3 / sqrt(f_low * least_rate / step);
-    if (isfinite(least_turn))
-        width = fmax(width, 2.3 / cbrt(f_low * least_turn / (step * step)));
-    return stretches * width;
+static double rough_ceiling_of(best_finder *finder, uint32_t member) {
+    far_template other = {finder->templates, member, template_peak(finder, member), NULL};
+    return rough_ceiling(&finder->signal, &other);
 }
 
-static double far_ceiling(best_finder *finder, const tree_query *query, uint32_t member) {
-    const set_member *a = &query->set->members[query->index];
-    const set_member *b = &finder->templates->members[member];
-    double low = fmax(a->log_lower, b->log_lower), high = fmin(a->log_final, b->log_final);
-    if (!(high > low))
-        return 0;
-    double step = (high - low) / (DELAYS - 1), log_f[DELAYS], time_a[DELAYS], delay[DELAYS];
-    for (int i = 0; i < DELAYS; i++)
-        log_f[i] = low + step * i;
-    for (int i = 0; i < DELAYS; i += CHART_PROBES) {
-        times_at_probes(query->set, query->index, log_f + i, time_a + i);
-        times_at_probes(finder->templates, member, log_f + i, delay + i);
-    }
-    for (int i = 0; i < DELAYS; i++)
-        delay[i] -= time_a[i];
-    double width = fmin(coherent_width(delay, fmax(a->f_lower, b->f_lower), step), high - low);
-    return 1.05 * sqrt(finder->signal_peak * template_peak(finder, member)) * width;
+static double close_ceiling_of(const best_finder *finder, uint32_t member) {
+    power_profile profile;
+    whole_profile(finder, member, &profile);
+    return close_ceiling(&finder->signal, &(far_template){finder->templates, member, 0, &profile});
 }
 
 static void guess_nearest(tree_query *query, uint32_t member) {
@@ -141,9 +107,10 @@ static void guess_nearest(tree_query *query, uint32_t member) {
 
 static void list_candidate(tree_query *query, uint32_t member) {
     best_finder *finder = query->context;
-    double ceiling = finder->best.match < LOW_MATCH ? far_ceiling(finder, query, member) : 1;
+    bool is_far = finder->best.match < LOW_MATCH;
+    double ceiling = is_far ? rough_ceiling_of(finder, member) : 1;
     if (member != finder->best.member && ceiling > finder->best.match)
-        finder->candidates[finder->candidate_count++] = (candidate){ceiling, member};
+        finder->candidates[finder->candidate_count++] = (candidate){ceiling, member, is_far};
 }
 
 static emribank_status try_member(best_finder *finder, uint32_t member, double threshold,
@@ -168,15 +135,21 @@ static void sift_down(candidate *heap, size_t count, size_t at) {
     heap[at] = moved;
 }
 
-/* By falling ceiling, from a heap, since few of a long list are ever reached. */
+/* By falling ceiling, from a heap, since few of a long list are ever reached. A rough ceiling
+ * that comes to the top is first replaced by the close one. */
 static emribank_status try_candidates(best_finder *finder, emribank_error *error) {
     candidate *heap = finder->candidates;
     size_t count = finder->candidate_count;
     for (size_t at = count / 2; at-- > 0;)
         sift_down(heap, count, at);
     while (count > 0 && heap[0].ceiling >= finder->best.match) {
-        TRY(try_member(finder, heap[0].member, finder->best.match, error));
-        heap[0] = heap[--count];
+        if (heap[0].is_rough) {
+            heap[0].ceiling = fmin(heap[0].ceiling, close_ceiling_of(finder, heap[0].member));
+            heap[0].is_rough = false;
+        } else {
+            TRY(try_member(finder, heap[0].member, finder->best.match, error));
+            heap[0] = heap[--count];
+        }
         sift_down(heap, count, 0);
     }
     return EMRIBANK_OK;
@@ -185,7 +158,8 @@ static emribank_status try_candidates(best_finder *finder, emribank_error *error
 static emribank_status search_with_bounds(best_finder *finder, const template_set *signals,
                                           size_t signal, emribank_error *error) {
     chart_of_template(&finder->map, &finder->profile, &finder->rule, signals, signal);
-    finder->signal_peak = peak_of(&finder->profile);
+    finder->signal =
+        (far_template){signals, signal, profile_peak(&finder->profile), &finder->profile};
     tree_query query = {.set = signals,
                         .index = signal,
                         .profile = &finder->profile,

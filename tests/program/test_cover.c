@@ -3,9 +3,11 @@
 #include "task/cover/cell.h"
 #include "task/cover/random.h"
 #include "task/verify_best.h"
+#include "task/verify_ceiling.h"
 #include <math.h>
 
 #define DAY_S 86400.0
+enum { PAIRS = 100 };
 
 typedef struct {
     const char *model;
@@ -134,6 +136,38 @@ static void finder_agrees_with_exhaustive_search(void) {
     CU_ASSERT(compare_with_exhaustive(&brief, "eob", 400, 60) > 0.8);
 }
 
+static void ceilings_lie_above_far_matches_and_near_them(void) {
+    static const test_box boxes[] = {{"eob", 20, 0, {7e5, 5, -0.9, 0}, {1.5e6, 30, 0.9, 0}},
+                                     {"seob", 3, 0, {1e5, 5, 0, -1}, {2e5, 15, 0.9, 1}},
+                                     {"teukolsky", 90, 0, {1e6, 9, 0.4, 0}, {1.1e6, 11, 0.6, 0}},
+                                     {"kludge", 120, 3e-3, {5e5, 9, -0.5, 0}, {1e6, 14, 0.9, 0}}};
+    size_t compared = 0, close = 0;
+    for (size_t b = 0; b < sizeof boxes / sizeof boxes[0]; b++) {
+        fixture f;
+        REQUIRE(open_box(&f, &boxes[b]));
+        template_set set = random_set(&f.space, b, PAIRS);
+        for (size_t i = 0; i + 1 < set.count; i++) {
+            chart map;
+            power_profile profiles[2];
+            far_template pair[2];
+            for (size_t k = 0; k < 2; k++) {
+                chart_of_template(&map, &profiles[k], &f.space.rule, &set, i + k);
+                pair[k] = (far_template){&set, i + k, profile_peak(&profiles[k]), &profiles[k]};
+            }
+            emribank_template one = set_view(&set, i), other = set_view(&set, i + 1);
+            double match = 0, ceiling = close_ceiling(&pair[0], &pair[1]);
+            CU_ASSERT(emribank_match(f.space.matcher, &one, &other, &match, NULL, NULL) == 0);
+            CU_ASSERT(rough_ceiling(&pair[0], &pair[1]) >= match);
+            CU_ASSERT(ceiling >= match);
+            compared += match > 0;
+            close += ceiling < 1.5 * match;
+        }
+        set_free(&set);
+        close_box(&f);
+    }
+    CU_ASSERT(compared > 200 && close > compared * 2 / 3);
+}
+
 static bool is_inside(const cover_request *request, const emribank_binary *binary) {
     const double value[] = {binary->m1, binary->m2, binary->q1, binary->q2};
     bool inside = true;
@@ -243,4 +277,4 @@ static void weighted_signals_are_uniform(void) {
 
 TEST_MAIN(TEST(chart_predicts_the_match), TEST(finder_agrees_with_exhaustive_search),
           TEST(small_cells_leave_no_seam), TEST(large_plan_divides_the_space),
-          TEST(weighted_signals_are_uniform))
+          TEST(ceilings_lie_above_far_matches_and_near_them), TEST(weighted_signals_are_uniform))
