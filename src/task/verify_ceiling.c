@@ -4,8 +4,9 @@
 
 enum { ROUGH_POINTS = 2 * CHART_PROBES, CLOSE_POINTS = 8 * CHART_PROBES };
 
-/* The two widths' factors, with room for what changes between the points. */
-static const double FRESNEL = 1.3, AIRY = 2.6;
+/* The two widths' factors. A band that ends at the worst place on both sides overshoots by 34%,
+ * and the rest is room for what changes between the points. */
+static const double FRESNEL = 1.45, AIRY = 3.1;
 
 /* The delay at even steps across the common band. */
 typedef struct {

@@ -160,7 +160,7 @@ static void ceilings_lie_above_far_matches_and_near_them(void) {
             CU_ASSERT(rough_ceiling(&pair[0], &pair[1]) >= match);
             CU_ASSERT(ceiling >= match);
             compared += match > 0;
-            close += ceiling < 1.5 * match;
+            close += ceiling < 2 * match;
         }
         set_free(&set);
         close_box(&f);

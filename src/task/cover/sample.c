@@ -227,11 +227,12 @@ static emribank_status fill_line(sampler *work, const sample_line *line, emriban
         unit_point middle = on_line(work, line, bent(bend, from + span * (piece + 0.5) / pieces));
         double density = cell_density(cell, &middle) * (1 + cell->pivot_length / spacing);
         double due = density * fabs(span) / pieces;
-        for (; next < due; next++) {
-            double even = from + span * (piece + next / due) / pieces;
+        int count = (int)ceil(due - next);
+        for (int i = 0; i < count; i++) {
+            double even = from + span * (piece + (next + i) / due) / pieces;
             TRY(add_signal(work, line, bent(bend, even), bent_slope(bend, even) / density, error));
         }
-        next -= due;
+        next += count - due;
     }
     for (int end = 0; end < 2; end++) {
         double x = line->end[end].x;
