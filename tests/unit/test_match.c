@@ -1,5 +1,6 @@
 /* The match against reference values, a brute-force Fourier transform, and its own properties. */
 #include "support/check.h"
+#include "support/draw.h"
 
 #include <emribank/match.h>
 #include <gsl/gsl_fft_complex.h>
@@ -191,12 +192,6 @@ static void random_pair(gsl_rng *rng, emribank_template **a, emribank_template *
               gsl_rng_uniform(rng) < 0.33 ? duration * log_uniform(rng, 0.3, 2) : duration, f_max);
 }
 
-/* EMRIBANK_TEST_SCALE multiplies the number of random pairs, for a longer run by hand. */
-static size_t pair_count(size_t usual) {
-    const char *factor = getenv("EMRIBANK_TEST_SCALE");
-    return factor ? usual * strtoul(factor, NULL, 10) : usual;
-}
-
 static void compare_random_pairs(detector d, gsl_rng *rng, size_t count, size_t least_bins) {
     size_t near = 0, far = 0;
     double worst = 0;
@@ -229,16 +224,16 @@ static void compare_random_pairs(detector d, gsl_rng *rng, size_t count, size_t 
 static void equals_brute_force_on_random_pairs(void) {
     gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
     gsl_rng_set(rng, 1);
-    compare_random_pairs(named("lisa"), rng, pair_count(80), 0);
-    compare_random_pairs(named("lisa-2005"), rng, pair_count(40), 0);
+    compare_random_pairs(named("lisa"), rng, (size_t)draw_cases(80), 0);
+    compare_random_pairs(named("lisa-2005"), rng, (size_t)draw_cases(40), 0);
     gsl_rng_free(rng);
 }
 
 static void equals_brute_force_in_coarse_and_rough_tables(void) {
     gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
     gsl_rng_set(rng, 2);
-    compare_random_pairs(tabulated(16, 1, rng), rng, pair_count(30), 0);
-    compare_random_pairs(tabulated(500, 10, rng), rng, pair_count(30), 8192);
+    compare_random_pairs(tabulated(16, 1, rng), rng, (size_t)draw_cases(30), 0);
+    compare_random_pairs(tabulated(500, 10, rng), rng, (size_t)draw_cases(30), 8192);
     gsl_rng_free(rng);
 }
 
@@ -305,7 +300,7 @@ static void a_threshold_never_hides_a_match(void) {
     gsl_rng_set(rng, 4);
     detector d = named("lisa");
     size_t bounds = 0, exact = 0;
-    for (size_t i = 0; i < pair_count(1000); i++) {
+    for (size_t i = 0; i < (size_t)draw_cases(1000); i++) {
         emribank_template *a, *b;
         random_pair(rng, &a, &b);
         double match = match_of(d, a, b, NULL);
