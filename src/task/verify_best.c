@@ -7,9 +7,12 @@
 /* See tree_build. A signal that misses part of a chart matches none of its templates above 0.96. */
 static const double CHART_TRIM = 0.08;
 
-/* The loss up to which charts are asked for a first guess, and the match below which the bound of
- * stationary phase is worth its cost. */
+/* The loss up to which charts are asked for a first guess, and the match below which the close
+ * ceiling is worth its cost. */
 static const double GUESS_REACH = 1.0, LOW_MATCH = 0.7;
+
+/* Above that match the rough ceiling serves only to drop the plainly far. */
+static const double NEAR_MARGIN = 1.5;
 
 typedef struct {
     double ceiling;
@@ -108,7 +111,7 @@ static void guess_nearest(tree_query *query, uint32_t member) {
 static void list_candidate(tree_query *query, uint32_t member) {
     best_finder *finder = query->context;
     bool is_far = finder->best.match < LOW_MATCH;
-    double ceiling = is_far ? rough_ceiling_of(finder, member) : 1;
+    double ceiling = rough_ceiling_of(finder, member) * (is_far ? 1 : NEAR_MARGIN);
     if (member != finder->best.member && ceiling > finder->best.match)
         finder->candidates[finder->candidate_count++] = (candidate){ceiling, member, is_far};
 }

@@ -24,6 +24,7 @@ typedef struct tree_node {
     uint32_t first, count;
     uint32_t second_child; /* 0 in a leaf; the first child is the next node */
     int32_t chart;
+    float chart_share; /* of a member's power on the common band */
 } tree_node;
 
 /* Keys below PHASE_AXES are the chart's, and the two above are the ends of the band. */
@@ -146,7 +147,8 @@ static emribank_status build_node(template_tree *tree, uint32_t first, uint32_t 
                         .log_high = box.high[PHASE_AXES + 1],
                         .first = first,
                         .count = count,
-                        .chart = choice.index};
+                        .chart = choice.index,
+                        .chart_share = (float)choice.share};
     memcpy(node->low, box.low, sizeof node->low);
     memcpy(node->high, box.high, sizeof node->high);
     if (count <= LEAF_MEMBERS)
@@ -206,7 +208,7 @@ typedef struct {
     double at[CHART_AXES];
     double share;     /* of the query's power on the chart; 0 if the chart tells nothing */
     double square;    /* of the distance to the node's box */
-    double band_lost; /* the query's power outside every band of the node */
+    double band_lost; /* at least this much of 1 - match^2 comes from the bands */
 } node_view;
 
 static void enter_chart(const search_state *search, node_view *view) {
@@ -220,6 +222,21 @@ static void enter_chart(const search_state *search, node_view *view) {
     chart_locate(map, query->set, query->index, view->at);
 }
 
+/* The power that every member has beyond the query's band, if the query misses part of their chart:
+ * what the chart leaves out, and some of what it holds. Members differ, hence the margin. */
+static double members_lost(const search_state *search, const tree_node *node) {
+    static const double MARGIN = 0.75, MOST_INSIDE = 0.2;
+    const set_member *own = &search->query->set->members[search->query->index];
+    const chart *map = &search->tree->charts[node->chart];
+    double trim = search->tree->trim, lost = 0;
+    const double missed[] = {2 * map->low_slope * (own->log_lower - map->log_low),
+                             2 * map->high_slope * (map->log_high - own->log_final)};
+    for (int end = 0; end < 2; end++)
+        if (missed[end] > 0)
+            lost += trim + (1 - 2 * trim) * fmin(missed[end], MOST_INSIDE);
+    return MARGIN * node->chart_share * lost;
+}
+
 static node_view view_node(const search_state *search, const tree_node *node,
                            const node_view *parent) {
     node_view view = *parent;
@@ -229,6 +246,8 @@ static node_view view_node(const search_state *search, const tree_node *node,
         enter_chart(search, &view);
     if (has_new_chart || view.share == 0)
         view.band_lost = 1 - profile_share(search->query->profile, node->log_low, node->log_high);
+    if (view.share == 0 && node->chart != NO_CHART)
+        view.band_lost = 1 - (1 - view.band_lost) * (1 - members_lost(search, node));
     view.square = 0;
     for (int k = 0; view.share > 0 && k < PHASE_AXES; k++) {
         double below = node->low[k] - view.at[k], above = view.at[k] - node->high[k];
