@@ -73,7 +73,7 @@ def report(name: str, program: Path, folder: str, bank: str, run: Run) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--days", type=float, default=6, help="up to 48")
+    parser.add_argument("--days", type=float, default=3, help="up to 48")
     parser.add_argument("--tolerance", type=float, default=0.005, help="at which PyCBC stops")
     args = parser.parse_args()
     beside = str(Path(sys.executable).parent)

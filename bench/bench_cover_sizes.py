@@ -10,9 +10,9 @@ from pathlib import Path
 from cover_runs import ROOT, coverage_of, rows_of, timed
 
 CASES = {
-    "1e4": ("cover.ini", "38 d"),
-    "1e5": ("cover-wide.ini", "12 d"),
-    "1e6": ("cover-wide.ini", "25 d"),
+    "1e4": ("cover.ini", "39 d"),
+    "1e5": ("cover-wide.ini", "12.5 d"),
+    "1e6": ("cover-wide.ini", "25.5 d"),
 }
 
 
