@@ -300,7 +300,8 @@ static void a_threshold_never_hides_a_match(void) {
     gsl_rng_set(rng, 4);
     detector d = named("lisa");
     size_t bounds = 0, exact = 0;
-    for (size_t i = 0; i < (size_t)draw_cases(1000); i++) {
+    size_t cases = (size_t)draw_cases(1000);
+    for (size_t i = 0; i < cases; i++) {
         emribank_template *a, *b;
         random_pair(rng, &a, &b);
         double match = match_of(d, a, b, NULL);
@@ -319,7 +320,7 @@ static void a_threshold_never_hides_a_match(void) {
         emribank_template_free(a);
         emribank_template_free(b);
     }
-    CU_ASSERT(bounds > 500 && exact > 500);
+    CU_ASSERT(bounds > cases / 2 && exact > cases / 2);
     release(d);
     gsl_rng_free(rng);
 }
