@@ -64,14 +64,33 @@ class Bench:
         words = ["if=/dev/zero", f"of={path}", "bs=1M", f"count={size // MEGABYTE}", "conv=fsync"]
         return measure(["dd", *words, "status=none"], path)
 
+    def apart(self, rows: int) -> float:
+        """The seconds that as many unconnected runs take for a share each: the machine's limit."""
+        job = self.folder / "job.ini"
+        job.write_text(JOB.format(model="seob", masses=rows // self.ranks // ROWS_A_MASS))
+        banks = [self.folder / f"part{n}.h5" for n in range(self.ranks)]
+        os.sync()
+        start = time.perf_counter()
+        command = [self.program, "generate", job, "--quiet", "-o"]
+        runs = [subprocess.Popen([*command, bank], env=ENVIRONMENT) for bank in banks]
+        statuses = [run.wait() for run in runs]
+        seconds = time.perf_counter() - start
+        if any(statuses):
+            raise subprocess.CalledProcessError(max(statuses), command)
+        for bank in banks:
+            bank.unlink()
+        return seconds
+
     def ranks_gain(self) -> None:
         rows = 2 * self.rows
         runs = [
-            [self.generate("seob", rows, n) for n in (1, self.ranks)] for _ in range(self.repeats)
+            [*(self.generate("seob", rows, n).seconds for n in (1, self.ranks)), self.apart(rows)]
+            for _ in range(self.repeats)
         ]
-        one, many = (min(column).seconds for column in zip(*runs, strict=True))
+        one, many, apart = map(min, zip(*runs, strict=True))
         print(f"seob, {rows} templates: {one:.2f} s on 1 rank, {many:.2f} s on {self.ranks}")
         print(f"  {one / many:.2f} times as fast; {rows / many:.0f} templates a second")
+        print(f"  {self.ranks} unconnected runs of a share each: {one / apart:.2f} times as fast")
 
     def size_and_writing(self) -> None:
         small = min(self.generate("eob", self.rows, self.ranks) for _ in range(self.repeats))
