@@ -247,6 +247,17 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
     }
 }
 
+/* Half the tolerance, or less for a row whose stored series leave it less. */
+static vec profile_allowance(const series_request *request, const lanes *l, const scratch *s) {
+    double tolerance = request->band->tolerance_rad;
+    vec allowed = vec_set(0.5 * tolerance), rounding = rounding_error(l);
+    if (request->batch) {
+        vec left = tolerance - rounding - phase_cut_error(l, s, request->batch->terms);
+        allowed = vec_select(left > 0.05 * tolerance, vec_min(allowed, left), allowed);
+    }
+    return vec_max(allowed, rounding);
+}
+
 /* The width to try after one that held too little time. Time grows in proportion to exp(8 w) - 1,
  * except next to the ISCO, where the guess can be far out and time grows as the square. */
 static double wider(double width, double time, double wanted) {
@@ -269,8 +280,7 @@ static void expand_lanes(const series_request *request, size_t used, row_work *c
     else
         measure_terms(request, &l, s, row);
 
-    vec_mask accurate =
-        error <= vec_max(vec_set(0.5 * request->band->tolerance_rad), rounding_error(&l));
+    vec_mask accurate = error <= profile_allowance(request, &l, s);
     accurate &= profile_amplitude_error(row, &l) <= 0.3 * AMPLITUDE_TOLERANCE;
     for (size_t i = 0; i < used; i++) {
         bool too_short = !l.reached[i] && l.available[i] < row[i]->width_limit;

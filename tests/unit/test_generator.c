@@ -165,6 +165,21 @@ static void extreme_rows_are_safe(void) {
     }
 }
 
+/* With one term fewer than it would choose, this row holds only on a better profile than usual. */
+static void a_tight_row_gets_a_better_profile(void) {
+    emribank_model *model;
+    emribank_generator *generator;
+    emribank_band year = EMRIBANK_BAND_INIT;
+    REQUIRE(emribank_model_new("kludge", &model, NULL) == EMRIBANK_OK);
+    REQUIRE(emribank_generator_new(model, &year, &generator, NULL) == EMRIBANK_OK);
+    a.m1[0] = 106010.83, a.m2[0] = 85.0 / 7, a.q1[0] = 0.9, a.q2[0] = 0;
+    emribank_batch batch = rows_of(&a, 0, 1);
+    batch.terms = 31;
+    CU_ASSERT(emribank_generate(generator, &batch, NULL) == EMRIBANK_OK && a.flags[0] == 0);
+    emribank_generator_free(generator);
+    emribank_model_free(model);
+}
+
 static void expect_refusal(emribank_status status, const emribank_error *error, const char *words) {
     CU_ASSERT(status == EMRIBANK_INVALID && strstr(error->message, words));
 }
@@ -226,5 +241,5 @@ static void options_do_what_they_say(void) {
 }
 
 TEST_MAIN(TEST(rows_do_not_depend_on_their_batch), TEST(vector_widths_agree),
-          TEST(rows_are_flagged), TEST(extreme_rows_are_safe), TEST(bad_input_is_named),
-          TEST(options_do_what_they_say))
+          TEST(rows_are_flagged), TEST(a_tight_row_gets_a_better_profile),
+          TEST(extreme_rows_are_safe), TEST(bad_input_is_named), TEST(options_do_what_they_say))
