@@ -7,10 +7,10 @@
  * within a window of it, and only until one matches. It has our generator and our match, with its
  * early exit for far pairs. It is cut off at the first size that covers as many of the same fresh
  * signals as the cover does, and charged only for the time up to there. */
+#include "task/array.h"
 #include "task/cover/cell.h"
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
-#include "task/verify_best.h"
+#include "task/neighbours/best.h"
+#include "task/random.h"
 #include "timing.h"
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "cli/csv.h"
 #include "cli/job_arguments.h"
-#include "task/dephase.h"
+#include "task/dephase/dephase.h"
 
 #include <inttypes.h>
 

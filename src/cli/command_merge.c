@@ -1,5 +1,5 @@
 #include "cli/job_arguments.h"
-#include "task/merge.h"
+#include "task/merge/merge.h"
 
 enum { ALL_FLAGS = EMRIBANK_FLAG_VALIDITY | EMRIBANK_FLAG_TOLERANCE | EMRIBANK_FLAG_NO_INSPIRAL };
 

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/csv.h"
-#include "task/teukolsky_table.h"
+#include "task/tabulate/tabulate.h"
 
 #include <emribank/teukolsky.h>
 #include <stdlib.h>

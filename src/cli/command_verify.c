@@ -1,6 +1,6 @@
 #include "cli/job_arguments.h"
 #include "cli/system.h"
-#include "task/verify.h"
+#include "task/verify/verify.h"
 
 static const char *const range_options[PARAMETER_COUNT] = {"m1", "m2", "q1", "q2"};
 

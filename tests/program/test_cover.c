@@ -1,9 +1,9 @@
 /* Charts, the index and the cells of a cover, each against exact matches. */
 #include "support/check.h"
 #include "task/cover/cell.h"
-#include "task/cover/random.h"
-#include "task/verify_best.h"
-#include "task/verify_ceiling.h"
+#include "task/neighbours/best.h"
+#include "task/neighbours/ceiling.h"
+#include "task/random.h"
 #include <math.h>
 
 #define DAY_S 86400.0

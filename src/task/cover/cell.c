@@ -1,9 +1,9 @@
 #include "task/cover/cell.h"
 
-#include "task/cover/check.h"
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
+#include "task/array.h"
+#include "task/cover/holes.h"
 #include "task/cover/realize.h"
+#include "task/random.h"
 #include <math.h>
 
 /* The shares of signals below the minimal match that a cell aims at, and that it may keep. */
@@ -57,8 +57,8 @@ static emribank_status check_cell(cell_placer *placer, const cover_cell *cell,
         double templates = fmax((double)placer->arrangement.count, cell->templates);
         TRY(crowd_draw(&placer->crowd, cell, random_bits(cell->seed, round), 0,
                        signals_for(templates, CHECK_SIGNALS), error));
-        check_result result;
-        TRY(check_and_fill(&placer->crowd, &placer->templates, MISSED_ALLOWED, &result, error));
+        hole_report result;
+        TRY(fill_holes(&placer->crowd, &placer->templates, MISSED_ALLOWED, &result, error));
         if (result.missed <= 1.2 * MISSED_ALLOWED &&
             result.added <= placer->crowd.sample.set.count / 4000)
             break;

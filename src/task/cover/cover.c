@@ -2,11 +2,11 @@
 #include "parallel/check.h"
 #include "parallel/loop.h"
 #include "store/noise_attributes.h"
+#include "task/array.h"
 #include "task/cover/advice.h"
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
 #include "task/cover/share.h"
 #include "task/generate.h"
+#include "task/random.h"
 #include <inttypes.h>
 #include <math.h>
 #include <xxhash.h>

@@ -1,7 +1,7 @@
 #include "task/cover/crowd.h"
 
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
+#include "task/array.h"
+#include "task/random.h"
 #include <math.h>
 
 /* Settled templates are offered to signals up to this loss. */

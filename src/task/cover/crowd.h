@@ -5,7 +5,7 @@
 #define TASK_COVER_CROWD_H
 
 #include "task/cover/sample.h"
-#include "task/cover/tree.h"
+#include "task/neighbours/tree.h"
 #include <math.h>
 
 /* A signal above this loss always gets a template. At a minimal match of 0.97 it is 0.955. */

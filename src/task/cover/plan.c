@@ -1,7 +1,7 @@
 #include "task/cover/plan.h"
 
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
+#include "task/array.h"
+#include "task/random.h"
 #include <math.h>
 
 enum { FIRST_POINTS = 128, POINTS_PER_SLAB = 48 };

@@ -1,6 +1,6 @@
 #include "task/cover/relax.h"
 
-#include "task/cover/grow.h"
+#include "task/array.h"
 #include <math.h>
 
 #define NO_SITE UINT32_MAX

@@ -1,7 +1,7 @@
 #include "task/cover/sample.h"
 
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
+#include "task/array.h"
+#include "task/random.h"
 #include <math.h>
 
 enum { LINES = 32, CROSSINGS = 2 * LINES, ROOT_STEPS = 40, EDGE_STEPS = 16, CHUNK = 256 };

@@ -1,7 +1,7 @@
 #include "task/cover/space.h"
 
 #include "numeric/error.h"
-#include "task/cover/random.h"
+#include "task/random.h"
 #include <math.h>
 
 enum { MASS_AXES = 2, CORNERS = 1 << SPACE_AXES, TERM_TRIALS = 64, CHUNK = 256 };

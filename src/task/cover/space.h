@@ -2,7 +2,7 @@
 #ifndef TASK_COVER_SPACE_H
 #define TASK_COVER_SPACE_H
 
-#include "task/cover/chart.h"
+#include "task/neighbours/chart.h"
 #include <emribank/match.h>
 
 enum { SPACE_AXES = 4 }; /* m1, m2, q1, q2 */

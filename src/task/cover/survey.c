@@ -1,7 +1,7 @@
 #include "task/cover/survey.h"
 
-#include "task/cover/grow.h"
-#include "task/cover/random.h"
+#include "task/array.h"
+#include "task/random.h"
 #include <math.h>
 
 enum { CHUNK = 32, STENCIL = 1 + 2 * SPACE_AXES, ESTIMATE_POINTS = 1024 };

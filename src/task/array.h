@@ -1,0 +1,35 @@
+/* Arrays that grow. */
+#ifndef TASK_ARRAY_H
+#define TASK_ARRAY_H
+
+#include "numeric/error.h"
+#include <stdlib.h>
+#include <string.h>
+
+/* Resizes the array that the pointer at `address` owns. On failure it is left as it was. */
+static inline emribank_status array_resize(void *address, size_t count, size_t bytes,
+                                           emribank_error *error) {
+    void *array = NULL;
+    memcpy(&array, address, sizeof array);
+    array = bytes && count > SIZE_MAX / 2 / bytes ? NULL : realloc(array, count * bytes + 1);
+    if (!array)
+        return FAIL_NO_MEMORY(error);
+    memcpy(address, &array, sizeof array);
+    return EMRIBANK_OK;
+}
+
+static inline emribank_status array_grow(void *address, size_t *capacity, size_t count,
+                                         size_t bytes, emribank_error *error) {
+    if (count <= *capacity)
+        return EMRIBANK_OK;
+    size_t larger = count + *capacity / 2;
+    TRY(array_resize(address, larger, bytes, error));
+    *capacity = larger;
+    return EMRIBANK_OK;
+}
+
+#define RESIZE(array, count, error) array_resize(&(array), count, sizeof *(array), error)
+#define GROW(array, capacity, count, error) \
+    array_grow(&(array), &(capacity), count, sizeof *(array), error)
+
+#endif
