@@ -1,6 +1,7 @@
 #include "cli/csv.h"
 #include "cli/system.h"
 
+#include "job/modes.h"
 #include <emribank/noise.h>
 #include <math.h>
 
@@ -8,7 +9,7 @@ typedef struct {
     binary_system system;
     emribank_noise *noise;
     size_t mode_count;
-    mode_index modes[EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2];
+    emribank_lm modes[EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2];
     double snr[EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2];
 } request;
 
@@ -22,7 +23,7 @@ static emribank_status choose_modes(const arguments *args, request *r, emribank_
                             error, "--modes: ");
     for (int l = 2; l <= DEFAULT_L_MAX; l++)
         for (int m = l; m >= 1; m--)
-            r->modes[r->mode_count++] = (mode_index){l, m};
+            r->modes[r->mode_count++] = (emribank_lm){l, m};
     return EMRIBANK_OK;
 }
 

@@ -1,6 +1,6 @@
 #include "cli/csv.h"
 
-#include "job/value.h"
+#include "job/number.h"
 #include <math.h>
 #include <string.h>
 

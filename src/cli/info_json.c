@@ -2,33 +2,18 @@
  */
 #include "cli/info.h"
 
+#include "job/utf8.h"
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
-
-/* The bytes of a well-formed UTF-8 sequence of two or more, or 0. */
-static int sequence_length(const unsigned char *text) {
-    int length = text[0] >= 0xf5   ? 0
-                 : text[0] >= 0xf0 ? 4
-                 : text[0] >= 0xe0 ? 3
-                 : text[0] >= 0xc2 ? 2
-                                   : 0;
-    for (int i = 1; i < length; i++)
-        if ((text[i] & 0xc0) != 0x80)
-            return 0;
-    bool out_of_range = (text[0] == 0xe0 && text[1] < 0xa0) ||
-                        (text[0] == 0xed && text[1] > 0x9f) ||
-                        (text[0] == 0xf0 && text[1] < 0x90) || (text[0] == 0xf4 && text[1] > 0x8f);
-    return out_of_range ? 0 : length;
-}
 
 /* A byte that is not UTF-8 is taken as Latin-1. */
 static void json_text(const char *text) {
     putchar('"');
     for (const unsigned char *at = (const unsigned char *)text; *at;) {
-        int length = sequence_length(at);
-        if (length)
-            fwrite(at, 1, (size_t)length, stdout);
+        size_t length = utf8_length((const char *)at);
+        if (length > 1)
+            fwrite(at, 1, length, stdout);
         else if (*at == '"' || *at == '\\' || *at == '\n')
             printf("\\%c", *at == '\n' ? 'n' : *at);
         else if (*at < ' ' || *at > '~')

@@ -42,8 +42,7 @@ static emribank_status descend(request *asked, emribank_error *error) {
         names[i] = choices[i]->name;
         if (strcmp(word, names[i]) != 0)
             continue;
-        size_t used = strlen(asked->title);
-        snprintf(asked->title + used, sizeof asked->title - used, " %s", word);
+        text_append(asked->title, sizeof asked->title, " %s", word);
         asked->chosen = choices[i];
         return EMRIBANK_OK;
     }

@@ -1,5 +1,6 @@
 #include "cli/source.h"
 
+#include "job/modes.h"
 #include <math.h>
 #include <strings.h>
 
@@ -43,7 +44,7 @@ static emribank_status arg_modes(const arguments *args, placed_source *source,
         options->power_share = 1;
         return EMRIBANK_OK;
     }
-    mode_index modes[MAX_LISTED_MODES];
+    emribank_lm modes[MAX_LISTED_MODES];
     TRY(error_prefix(parse_modes(list, MAX_LISTED_MODES, modes, &options->mode_count, error), error,
                      "--modes: "));
     for (size_t i = 0; i < options->mode_count; i++)

@@ -1,7 +1,10 @@
 #include "job/axis.h"
+#include "job/bounds.h"
+#include "job/number.h"
 #include "job/words.h"
 #include "numeric/error.h"
 #include <float.h>
+#include <gsl/gsl_sort.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -25,11 +28,6 @@ double axis_value(const axis *values, uint64_t index) {
     return fmin(fmax(value, values->low), values->high);
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 static emribank_status parse_list(const char *text, unit_kind unit, axis *result,
                                   emribank_error *error) {
     size_t count = 0;
@@ -38,11 +36,14 @@ static emribank_status parse_list(const char *text, unit_kind unit, axis *result
     if (!sorted)
         return FAIL_NO_MEMORY(error);
     memcpy(sorted, result->values, count * sizeof *sorted);
-    qsort(sorted, count, sizeof *sorted, compare_numbers);
-    *result = (axis){AXIS_LIST,         count,
-                     sorted[0],         sorted[count - 1],
-                     result->values[0], result->values[count - 1],
-                     result->values};
+    gsl_sort(sorted, 1, count);
+    *result = (axis){.kind = AXIS_LIST,
+                     .count = count,
+                     .low = sorted[0],
+                     .high = sorted[count - 1],
+                     .first = result->values[0],
+                     .last = result->values[count - 1],
+                     .values = result->values};
     emribank_status status = EMRIBANK_OK;
     char number[NUMBER_TEXT_BYTES];
     for (size_t i = 1; i < count && status == EMRIBANK_OK; i++)

@@ -1,59 +1,10 @@
-/* The keys of a job file, and the text that a file and its overrides give each. */
+/* The text that a job file and its overrides give each key. */
 #ifndef JOB_ENTRIES_H
 #define JOB_ENTRIES_H
 
 #include "job/bounds.h"
-#include <emribank/base.h>
-#include <stdbool.h>
+#include "job/keys.h"
 #include <stdio.h>
-
-/* Each run of keys for the model's options, an axis or a noise curve keeps its order. */
-typedef enum {
-    KEY_MODEL,
-    KEY_HORIZON,
-    KEY_POTENTIAL,
-    KEY_CONVENTION,
-    KEY_CALIBRATION,
-    KEY_OUTPUT,
-    KEY_PLACEMENT,
-    KEY_MINIMAL_MATCH,
-    KEY_NOISE,
-    KEY_NOISE_DIGEST,
-    KEY_NOISE_KIND,
-    KEY_NOISE_YEARS,
-    KEY_SEED,
-    KEY_START_FROM,
-    KEY_START_FROM_DIGEST,
-    KEY_MAX_TEMPLATES,
-    KEY_M1,
-    KEY_M2,
-    KEY_Q1,
-    KEY_Q2,
-    KEY_POINTS,
-    KEY_POINTS_DIGEST,
-    KEY_DURATION,
-    KEY_F_MIN,
-    KEY_F_MAX,
-    KEY_TOLERANCE,
-    KEY_TERMS,
-    KEY_AMPLITUDE_TERMS,
-    KEY_REFERENCE,
-    KEY_MODELS,
-    KEY_TIMES,
-    KEY_THRESHOLD,
-    KEY_MODES,
-    KEY_ALIGNMENT,
-    KEY_MISMATCH,
-    KEY_DEPHASE_NOISE,
-    KEY_DEPHASE_NOISE_DIGEST,
-    KEY_DEPHASE_NOISE_KIND,
-    KEY_DEPHASE_NOISE_YEARS,
-    KEY_DEPHASE_OUTPUT,
-    KEY_COUNT
-} job_key;
-
-const char *key_section(job_key key);
-const char *key_name(job_key key);
 
 typedef struct {
     const char *name;            /* of the file */

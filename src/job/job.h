@@ -8,8 +8,9 @@
 #include "job/axis.h"
 #include "job/bounds.h"
 #include "job/model_spec.h"
+#include "job/modes.h"
 #include "job/noise_spec.h"
-#include "job/tables.h"
+#include "job/table_kinds.h"
 #include <emribank/inspiral.h>
 
 /* The command that reads the job. The other's keys are checked for their spelling alone. */
@@ -47,7 +48,7 @@ typedef struct {
     size_t model_count, time_count, mode_count;
     job_model models[MAX_DEPHASE_MODELS];
     double times_s[MAX_DEPHASE_TIMES]; /* positive, distinct, in the order given */
-    mode_index modes[MAX_DEPHASE_MODES];
+    emribank_lm modes[MAX_DEPHASE_MODES];
     double threshold_rad;
     noise_spec noise;
     job_alignment alignment;

@@ -1,6 +1,7 @@
 /* A job written back as a job file, and its identity: the hash of that text without the paths. */
 #include "job/entries.h"
 #include "job/job.h"
+#include "job/number.h"
 #include "job/words.h"
 #include "numeric/error.h"
 #include <inttypes.h>

@@ -1,5 +1,6 @@
 #include "job/lines.h"
 #include "job/bounds.h"
+#include "job/utf8.h"
 #include "numeric/error.h"
 #include <errno.h>
 #include <stdlib.h>
@@ -7,16 +8,6 @@
 #include <sys/stat.h>
 
 enum { END_OF_FILE = -1, HALF_A_UNIT = -2, REPLACEMENT = 0xFFFD };
-
-emribank_status open_input(const char *path, FILE **stream, emribank_error *error) {
-    struct stat about;
-    if (stat(path, &about) == 0 && S_ISDIR(about.st_mode))
-        return FAIL(error, EMRIBANK_INVALID, "%s: is a folder, not a file", path);
-    *stream = fopen(path, "rb");
-    if (!*stream)
-        return FAIL(error, EMRIBANK_INVALID, "%s: cannot be read: %s", path, strerror(errno));
-    return EMRIBANK_OK;
-}
 
 static emribank_status too_large(const line_reader *reader, emribank_error *error) {
     return FAIL(error, EMRIBANK_INVALID, "%s: is larger than the limit of %llu MiB", reader->name,
@@ -99,30 +90,6 @@ static int64_t next_character(line_reader *reader) {
     return unit > 0x10FFFF || (unit >= 0xD800 && unit < 0xE000) ? REPLACEMENT : unit;
 }
 
-static size_t encode_utf8(uint32_t character, char *out) {
-    static const unsigned char lead[] = {0, 0, 0xC0, 0xE0, 0xF0};
-    size_t length = character < 0x80 ? 1 : character < 0x800 ? 2 : character < 0x10000 ? 3 : 4;
-    for (size_t i = length - 1; i > 0; i--, character >>= 6)
-        out[i] = (char)(0x80 | (character & 0x3F));
-    out[0] = (char)(lead[length] | character);
-    return length;
-}
-
-static bool is_utf8(const char *text) {
-    const unsigned char *at = (const unsigned char *)text;
-    while (*at) {
-        unsigned lead = *at++;
-        if (lead < 0x80)
-            continue;
-        if (lead < 0xC2 || lead > 0xF4)
-            return false;
-        for (int more = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3; more > 0; more--)
-            if ((*at++ & 0xC0) != 0x80)
-                return false;
-    }
-    return true;
-}
-
 static emribank_status from_windows_1252(line_reader *reader, emribank_error *error) {
     static const uint16_t from_0x80[32] = {
         0x20AC, 0x81,   0x201A, 0x192,  0x201E, 0x2026, 0x2020, 0x2021, 0x2C6,  0x2030, 0x160,
@@ -134,7 +101,7 @@ static emribank_status from_windows_1252(line_reader *reader, emribank_error *er
         return FAIL_NO_MEMORY(error);
     for (size_t i = 0; i < reader->length; i++) {
         unsigned byte = (unsigned char)reader->buffer[i];
-        length += encode_utf8(byte >> 5 == 4 ? from_0x80[byte - 0x80] : byte, wide + length);
+        length += utf8_encode(byte >> 5 == 4 ? from_0x80[byte - 0x80] : byte, wide + length);
     }
     wide[length] = '\0';
     free(reader->buffer);
@@ -177,7 +144,7 @@ static emribank_status gather_line(line_reader *reader, int64_t *last, emribank_
         if (reader->width == 1)
             reader->buffer[reader->length++] = (char)character;
         else
-            reader->length += encode_utf8((uint32_t)character, reader->buffer + reader->length);
+            reader->length += utf8_encode((uint32_t)character, reader->buffer + reader->length);
     }
 }
 
@@ -209,7 +176,7 @@ emribank_status lines_next(line_reader *reader, emribank_error *error) {
         return EMRIBANK_OK;
 
     drop_byte_order_marks(reader);
-    if (!reader->verbatim && !is_utf8(reader->buffer))
+    if (!reader->verbatim && !utf8_is_valid(reader->buffer))
         TRY(from_windows_1252(reader, error));
     reader->text = reader->buffer;
     return EMRIBANK_OK;

@@ -25,9 +25,6 @@ typedef struct {
     size_t length, capacity;
 } line_reader;
 
-/* Opens a file for reading, or says why it cannot be. */
-emribank_status open_input(const char *path, FILE **stream, emribank_error *error);
-
 /* `name` starts every message. The stream stays the caller's. Call lines_end even on failure. */
 emribank_status lines_begin(line_reader *reader, FILE *stream, const char *name, uint64_t max_bytes,
                             emribank_error *error);

@@ -1,13 +1,12 @@
 #include "job/model_spec.h"
-#include "job/tables.h"
+#include "job/number.h"
+#include "job/paths.h"
+#include "job/table_kinds.h"
 #include "job/words.h"
 #include "numeric/error.h"
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define MAX_MODELS 31
 
 enum { HORIZON, POTENTIAL, CONVENTION, CALIBRATION, SECOND_SPIN, LABEL };
 static const char *const options[] = {"horizon", "potential", "convention", "calibration",
@@ -94,11 +93,9 @@ static emribank_status read_terms(char *list, model_spec *spec, emribank_error *
 
 static emribank_status set_calibration(model_spec *spec, const char *value, const char *folder,
                                        emribank_error *error) {
-    static const char *const published[] = {"published", NULL};
-    int index = 0;
     spec->calibration_count = 0;
     snprintf(spec->calibration_name, MODEL_WORD_BYTES, "custom");
-    if (parse_choice(value, published, &index, NULL) == EMRIBANK_OK)
+    if (is_word(value, "published"))
         return EMRIBANK_OK;
     if (*skip_blanks(value) == '[') {
         char *copy = strdup(value);
@@ -187,12 +184,9 @@ static emribank_status read_spec(char *text, const char *folder, model_spec *spe
             return FAIL(error, EMRIBANK_INVALID, "'%s' does not end with )", SHOWN(text));
         bracket[0] = bracket[length - 1] = '\0';
     }
-    const char *names[MAX_MODELS + 1] = {0};
-    for (size_t i = 0; i < MAX_MODELS && emribank_model_list(i); i++)
-        names[i] = emribank_model_list(i);
-    int index = 0;
-    TRY(parse_choice(text, names, &index, error));
-    snprintf(spec->name, sizeof spec->name, "%s", names[index]);
+    const char *name;
+    TRY(parse_listed(text, emribank_model_list, &name, error));
+    snprintf(spec->name, sizeof spec->name, "%s", name);
     return read_options(bracket ? bracket + 1 : NULL, folder, spec, error);
 }
 
@@ -206,31 +200,14 @@ emribank_status model_spec_parse(const char *text, const char *folder, model_spe
     return status;
 }
 
-emribank_status model_from_text(const char *text, emribank_model **model, emribank_error *error) {
-    model_spec spec;
-    TRY(model_spec_parse(text, NULL, &spec, error));
-    if (spec.has_q2)
-        return FAIL(error, EMRIBANK_INVALID, "q2 is an option of a model only in a dephasing scan");
-    return model_spec_build(&spec, model, error);
-}
-
-__attribute__((format(printf, 3, 4))) static void append(char *text, size_t size,
-                                                         const char *format, ...) {
-    size_t used = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + used, size - used, format, arguments);
-    va_end(arguments);
-}
-
 char *model_spec_calibration(const model_spec *spec, char text[MODEL_TEXT_BYTES]) {
     snprintf(text, MODEL_TEXT_BYTES, "%s", spec->calibration_count ? "[" : "published");
     for (size_t i = 0; i < spec->calibration_count; i++) {
         const emribank_calibration_term *term = &spec->calibration[i];
         char a[NUMBER_TEXT_BYTES], b[NUMBER_TEXT_BYTES];
-        append(text, MODEL_TEXT_BYTES, "%d, %d, %d, %d, %s, %s%s", term->l, term->m, term->q_power,
-               term->v_power, format_number(term->a, a), format_number(term->b, b),
-               i + 1 < spec->calibration_count ? " | " : "]");
+        text_append(text, MODEL_TEXT_BYTES, "%d, %d, %d, %d, %s, %s%s", term->l, term->m,
+                    term->q_power, term->v_power, format_number(term->a, a),
+                    format_number(term->b, b), i + 1 < spec->calibration_count ? " | " : "]");
     }
     return text;
 }
@@ -244,10 +221,10 @@ static char *describe(const model_spec *spec, const char *calibration, char *tex
     bool any = false;
     for (int option = HORIZON; option <= SECOND_SPIN; option++)
         if (*values[option]) {
-            append(text, size, "%s%s=%s", any ? ", " : "(", options[option], values[option]);
+            text_append(text, size, "%s%s=%s", any ? ", " : "(", options[option], values[option]);
             any = true;
         }
-    append(text, size, "%s", any ? ")" : "");
+    text_append(text, size, "%s", any ? ")" : "");
     return text;
 }
 

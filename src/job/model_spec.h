@@ -37,9 +37,6 @@ emribank_status model_spec_set(model_spec *spec, const char *option, const char 
 emribank_status model_spec_build(const model_spec *spec, emribank_model **model,
                                  emribank_error *error);
 
-/* Parses and builds in one step, and refuses a q2 among the options. */
-emribank_status model_from_text(const char *text, emribank_model **model, emribank_error *error);
-
 /* The name and every option that differs from its default, calibration terms included. Equal
  * models have equal text, and model_spec_parse reads it back. Returns `text`. */
 char *model_spec_text(const model_spec *spec, char text[MODEL_TEXT_BYTES]);

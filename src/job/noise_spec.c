@@ -1,5 +1,6 @@
 #include "job/noise_spec.h"
-#include "job/tables.h"
+#include "job/paths.h"
+#include "job/table_kinds.h"
 #include "job/words.h"
 #include "numeric/error.h"
 #include <math.h>
@@ -7,27 +8,16 @@
 #include <strings.h>
 #include <unistd.h>
 
-#define MAX_CURVES 31
-
 /* No detector's PSD stays above this everywhere, and no ASD dips below it. */
 #define PSD_ASD_DIVIDE 1e-29
-
-static void list_curves(const char *names[MAX_CURVES + 1]) {
-    size_t count = 0;
-    while (count < MAX_CURVES && (names[count] = emribank_noise_list(count)))
-        count++;
-    names[count] = NULL;
-}
 
 emribank_status noise_spec_parse(const char *text, const char *folder, noise_spec *spec,
                                  emribank_error *error) {
     *spec = (noise_spec){0};
-    const char *names[MAX_CURVES + 1];
-    list_curves(names);
-    int index = 0;
+    const char *name;
     emribank_error unknown;
-    if (parse_choice(text, names, &index, &unknown) == EMRIBANK_OK) {
-        snprintf(spec->source, sizeof spec->source, "%s", names[index]);
+    if (parse_listed(text, emribank_noise_list, &name, &unknown) == EMRIBANK_OK) {
+        snprintf(spec->source, sizeof spec->source, "%s", name);
         return EMRIBANK_OK;
     }
     spec->is_file = true;
@@ -174,13 +164,4 @@ emribank_status noise_spec_resolve(noise_spec *spec, emribank_error *error) {
     TRY(make_noise(spec, &noise, error));
     emribank_noise_free(noise);
     return EMRIBANK_OK;
-}
-
-emribank_status noise_from_text(const char *text, noise_kind kind, double years,
-                                emribank_noise **noise, emribank_error *error) {
-    noise_spec spec;
-    TRY(noise_spec_parse(text, NULL, &spec, error));
-    spec.kind = kind;
-    spec.years = years;
-    return make_noise(&spec, noise, error);
 }

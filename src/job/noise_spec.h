@@ -30,8 +30,4 @@ emribank_status noise_spec_build(const noise_spec *spec, emribank_noise **noise,
  * into the name of a curve. */
 emribank_status noise_spec_resolve(noise_spec *spec, emribank_error *error);
 
-/* Parses and builds in one step. */
-emribank_status noise_from_text(const char *text, noise_kind kind, double years,
-                                emribank_noise **noise, emribank_error *error);
-
 #endif

@@ -1,8 +1,8 @@
-/* The spelling of numbers and units, shared by values and tables. Text here is already plain. */
+/* The spelling of numbers, shared by values and tables. Text has been through make_plain. */
 #ifndef JOB_NUMBER_H
 #define JOB_NUMBER_H
 
-#include "job/value.h"
+#include <stdbool.h>
 
 /* Reads a decimal number, perhaps with Fortran's d or with _ between digits. Returns what follows
  * it, or NULL if there is none. A number beyond the range of doubles is infinite. */
@@ -25,12 +25,8 @@ bool read_local_number(const char *text, double *value, decimal_mark *mark);
 /* Whether `text` spells NaN or infinity. */
 bool names_not_finite(const char *text);
 
-/* A quantity is its number times `times` over `over`. */
-typedef struct {
-    double times, over;
-} unit_scale;
-
-emribank_status unit_parse(const char *name, unit_kind kind, unit_scale *scale,
-                           emribank_error *error);
+/* The shortest of 15, 16 and 17 digits that reads back as exactly `value`. Returns `text`. */
+#define NUMBER_TEXT_BYTES 32
+char *format_number(double value, char text[NUMBER_TEXT_BYTES]);
 
 #endif

@@ -107,11 +107,9 @@ static emribank_status try_delimiters(table_source *source, const char *line, li
 static emribank_status no_header(const table_source *source, uint32_t line, emribank_error *error) {
     const table_layout *layout = source->layout;
     char names[200] = "";
-    for (size_t c = 0; c < layout->count; c++) {
-        size_t used = strlen(names);
-        snprintf(names + used, sizeof names - used, "%s%.*s%s", used ? ", " : "",
-                 COLUMN_NAME(layout, c), layout->columns[c].optional ? " (optional)" : "");
-    }
+    for (size_t c = 0; c < layout->count; c++)
+        text_append(names, sizeof names, "%s%.*s%s", c ? ", " : "", COLUMN_NAME(layout, c),
+                    layout->columns[c].optional ? " (optional)" : "");
     if (source->nearest_line)
         return REFUSE(source, source->nearest_line, error,
                       "the header has no column %.*s; the columns are %s",
@@ -197,10 +195,8 @@ static emribank_status read_units(table_source *source, const char *line, emriba
         int index = source->map.field[c];
         if (index < 0 || (size_t)index >= source->fields.count)
             continue;
-        char *heading = source->map.heading[c];
-        size_t used = strlen(heading);
-        snprintf(heading + used, sizeof source->map.heading[c] - used, " (%s)",
-                 unwrap(source->fields.field[index]));
+        text_append(source->map.heading[c], sizeof source->map.heading[c], " (%s)",
+                    unwrap(source->fields.field[index]));
     }
     source->header_line = source->lines.number;
     return EMRIBANK_OK;

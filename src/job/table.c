@@ -1,13 +1,13 @@
 /* After the preamble every line of a table is a row, a comment, blank, or its header again as in
  * files that were joined. Anything else is refused: no row is ever skipped. */
 #include "job/table.h"
+#include "job/paths.h"
 #include "job/preamble.h"
 #include "job/words.h"
 #include "numeric/error.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <xxhash.h>
 
 #define MAX_LINES_IN_A_ROW 1000
@@ -63,7 +63,7 @@ static emribank_status read_cell(table_reader *reader, size_t c, double *value,
         return REFUSE(source, line, error, "%.*s: '%s' is not a %snumber",
                       COLUMN_NAME(source->layout, c), SHOWN(text),
                       names_not_finite(text) ? "finite " : "");
-    *value = *value / source->scale[c].over * source->scale[c].times;
+    *value = unit_apply(source->scale[c], *value);
     if (!isfinite(*value))
         return REFUSE(source, line, error, "%.*s: '%s' is too large",
                       COLUMN_NAME(source->layout, c), SHOWN(text));
@@ -220,20 +220,4 @@ uint64_t table_digest(const table *values) {
         if (values->column[c])
             digest = XXH64(values->column[c], values->rows * sizeof(double), digest + c);
     return digest ? digest : 1;
-}
-
-bool file_is_hdf5(const char *path) {
-    /* Looking into a pipe would consume it. */
-    struct stat about;
-    FILE *stream = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
-    if (!stream)
-        return false;
-    /* The signature stands at 0, or after a user block of 512, 1024, ... bytes. */
-    bool found = false;
-    char start[8];
-    for (off_t offset = 0; !found && offset < about.st_size; offset = offset ? 2 * offset : 512)
-        found = fseeko(stream, offset, SEEK_SET) == 0 && fread(start, 8, 1, stream) == 1 &&
-                memcmp(start, "\x89HDF\r\n\x1a\n", 8) == 0;
-    fclose(stream);
-    return found;
 }

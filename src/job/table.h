@@ -39,7 +39,4 @@ void table_free(table *owned);
 /* The same for equal numbers in equal order, however the file was saved; never 0. */
 uint64_t table_digest(const table *values);
 
-/* Whether the file can be read and carries HDF5's signature. */
-bool file_is_hdf5(const char *path);
-
 #endif

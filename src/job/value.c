@@ -2,31 +2,14 @@
 #include "job/number.h"
 #include "job/words.h"
 #include "numeric/error.h"
-#include <emribank/model.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define MAX_SCALAR_BYTES 600
-
-emribank_status error_prefix(emribank_status status, emribank_error *error, const char *format,
-                             ...) {
-    if (status == EMRIBANK_OK || !error)
-        return status;
-    /* The cause matters most, so a long prefix loses its start. */
-    char prefix[2 * MAX_PATH_BYTES], cause[sizeof error->message];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(prefix, sizeof prefix, format, arguments);
-    va_end(arguments);
-    memcpy(cause, error->message, sizeof cause);
-    size_t length = strlen(prefix), room = sizeof cause - 1 - strlen(cause);
-    error_set(error, status, "%s%s", prefix + (length > room ? length - room : 0), cause);
-    return status;
-}
+#define MAX_LISTED_NAMES 255
 
 /* Copies a single value, plain and unquoted, into `copy`. */
 static emribank_status copy_scalar(const char *text, char copy[MAX_SCALAR_BYTES], char **value,
@@ -45,7 +28,7 @@ static emribank_status apply_unit(const char *text, const char *unit, unit_kind 
     unit_scale scale = {1, 1};
     if (*unit)
         TRY(error_prefix(unit_parse(unit, kind, &scale, error), error, "'%s': ", SHOWN(text)));
-    *value = *value / scale.over * scale.times;
+    *value = unit_apply(scale, *value);
     if (!isfinite(*value))
         return FAIL(error, EMRIBANK_INVALID, "'%s' is too large", SHOWN(text));
     return EMRIBANK_OK;
@@ -214,14 +197,6 @@ emribank_status parse_quantities(const char *text, unit_kind kind, size_t most, 
     return status;
 }
 
-const char *nearest_name(const char *word, const char *const *names) {
-    const char *nearest = names[0];
-    for (; *names; names++)
-        if (edit_distance(word, *names) < edit_distance(word, nearest))
-            nearest = *names;
-    return nearest;
-}
-
 emribank_status parse_choice(const char *text, const char *const *choices, int *index,
                              emribank_error *error) {
     char copy[MAX_SCALAR_BYTES], *plain, known[400] = "";
@@ -232,13 +207,28 @@ emribank_status parse_choice(const char *text, const char *const *choices, int *
             *index = count;
             return EMRIBANK_OK;
         }
-        size_t used = strlen(known);
-        snprintf(known + used, sizeof known - used, "%s%s", used ? ", " : "", choices[count]);
+        text_append(known, sizeof known, "%s%s", count ? ", " : "", choices[count]);
     }
     if (count <= 3)
         return FAIL(error, EMRIBANK_INVALID, "'%s' is none of %s", SHOWN(plain), known);
     return FAIL(error, EMRIBANK_INVALID, "'%s' is none of %s; the nearest is %s", SHOWN(plain),
                 known, nearest_name(plain, choices));
+}
+
+emribank_status parse_listed(const char *text, const char *(*list)(size_t), const char **name,
+                             emribank_error *error) {
+    const char *names[MAX_LISTED_NAMES + 1] = {NULL};
+    for (size_t i = 0; i < MAX_LISTED_NAMES && list(i); i++)
+        names[i] = list(i);
+    int index = 0;
+    TRY(parse_choice(text, names, &index, error));
+    *name = names[index];
+    return EMRIBANK_OK;
+}
+
+bool is_word(const char *text, const char *word) {
+    int index = 0;
+    return parse_choice(text, (const char *const[]){word, NULL}, &index, NULL) == EMRIBANK_OK;
 }
 
 emribank_status parse_switch(const char *text, bool *value, emribank_error *error) {
@@ -248,65 +238,4 @@ emribank_status parse_switch(const char *text, bool *value, emribank_error *erro
         return FAIL(error, EMRIBANK_INVALID, "'%s' is neither on nor off", SHOWN(text));
     *value = index % 2;
     return EMRIBANK_OK;
-}
-
-/* Reads `22`, `(2,2)` or `(10, 10)`. */
-static bool read_mode(char *item, mode_index *mode) {
-    item = unwrap(item);
-    if (is_digit(item[0]) && is_digit(item[1]) && !item[2]) {
-        *mode = (mode_index){item[0] - '0', item[1] - '0'};
-        return true;
-    }
-    char *comma = strchr(item, ',');
-    uint64_t l = 0, m = 0;
-    if (!comma)
-        return false;
-    *comma = '\0';
-    bool read = parse_count(item, 0, EMRIBANK_MAX_L, &l, NULL) == EMRIBANK_OK &&
-                parse_count(comma + 1, 0, EMRIBANK_MAX_L, &m, NULL) == EMRIBANK_OK;
-    *mode = (mode_index){(int)l, (int)m};
-    return read;
-}
-
-static emribank_status read_modes(char *list, size_t most, mode_index *modes, size_t *count,
-                                  emribank_error *error) {
-    /* Brackets round the whole are a list's, unless they hold one pair such as (2,2). From l = 21
-     * a lone pair reads as two modes, so it needs both: [(22,21)]. */
-    char pair[16];
-    if (most > 0 && snprintf(pair, sizeof pair, "%s", list) < (int)sizeof pair &&
-        read_mode(pair, modes) && modes->m >= 1 && modes->m <= modes->l && modes->l >= 2 &&
-        modes->l < 21) {
-        *count = 1;
-        return EMRIBANK_OK;
-    }
-    *count = 0;
-    for (char *rest = unwrap(list); rest;) {
-        char *item = next_item(&rest, ",; \t"), as_typed[SHOWN_BYTES];
-        if (!*item)
-            continue;
-        shown(item, as_typed);
-        mode_index mode;
-        if (!read_mode(item, &mode) || mode.l < 2 || mode.m < 1 || mode.m > mode.l)
-            return FAIL(error, EMRIBANK_INVALID,
-                        "'%s' is not a mode: write 22 or (2,2), with 1 <= m <= l and 2 <= l <= %d",
-                        as_typed, EMRIBANK_MAX_L);
-        for (size_t i = 0; i < *count; i++)
-            if (modes[i].l == mode.l && modes[i].m == mode.m)
-                return FAIL(error, EMRIBANK_INVALID, "the mode %s is listed twice", as_typed);
-        if (*count == most)
-            return FAIL(error, EMRIBANK_INVALID, "there are more than the limit of %zu modes",
-                        most);
-        modes[(*count)++] = mode;
-    }
-    return *count ? EMRIBANK_OK : FAIL(error, EMRIBANK_INVALID, "a mode is missing");
-}
-
-emribank_status parse_modes(const char *text, size_t most, mode_index *modes, size_t *count,
-                            emribank_error *error) {
-    char *copy = strdup(text);
-    if (!copy)
-        return FAIL_NO_MEMORY(error);
-    emribank_status status = read_modes(unquote(make_plain(copy)), most, modes, count, error);
-    free(copy);
-    return status;
 }

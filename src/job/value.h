@@ -1,4 +1,4 @@
-/* Numbers, quantities with units, lists and choices, as people type them in a job file or on the
+/* Quantities with units, counts, lists and choices, as people type them in a job file or on the
  * command line.
  *
  * Each function reads the whole of `text`, ignoring blanks and quotes round it. A failure is
@@ -7,18 +7,9 @@
 #ifndef JOB_VALUE_H
 #define JOB_VALUE_H
 
-#include <emribank/base.h>
+#include "job/message.h"
+#include "job/units.h"
 #include <stdbool.h>
-
-/* Results are in the first unit of each kind, which is also that of a bare number. */
-typedef enum {
-    UNIT_NONE,
-    UNIT_TIME,      /* s, min, h, d, week, month, yr */
-    UNIT_FREQUENCY, /* Hz, mHz, uHz */
-    UNIT_MASS,      /* Msun */
-    UNIT_ANGLE,     /* rad, mrad, deg */
-    UNIT_DISTANCE   /* Gpc, Mpc, kpc, pc */
-} unit_kind;
 
 emribank_status parse_quantity(const char *text, unit_kind kind, double *value,
                                emribank_error *error);
@@ -36,27 +27,14 @@ emribank_status parse_quantities(const char *text, unit_kind kind, size_t most, 
 emribank_status parse_choice(const char *text, const char *const *choices, int *index,
                              emribank_error *error);
 
+/* The same among the names of a function such as emribank_model_list. */
+emribank_status parse_listed(const char *text, const char *(*list)(size_t), const char **name,
+                             emribank_error *error);
+
+/* Whether parse_choice would take `text` for `word`. */
+bool is_word(const char *text, const char *word);
+
 /* on, yes, true or 1; off, no, false or 0. */
 emribank_status parse_switch(const char *text, bool *value, emribank_error *error);
-
-typedef struct {
-    int l, m;
-} mode_index;
-
-/* Distinct modes with 2 <= l and 1 <= m <= l, as `22, 33` or `(2,2), (10,10)`. */
-emribank_status parse_modes(const char *text, size_t most, mode_index *modes, size_t *count,
-                            emribank_error *error);
-
-/* The one of `names`, which end with NULL, that is the fewest edits from `word`. */
-const char *nearest_name(const char *word, const char *const *names);
-
-/* The shortest text that reads back as exactly `value`. Returns `text`. */
-#define NUMBER_TEXT_BYTES 32
-char *format_number(double value, char text[NUMBER_TEXT_BYTES]);
-
-/* Puts text before the message in `error`, which may be NULL, and returns `status`. With
- * EMRIBANK_OK it does nothing: TRY(error_prefix(parse_count(...), error, "--row: ")). */
-emribank_status error_prefix(emribank_status status, emribank_error *error, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
 
 #endif

@@ -1,9 +1,5 @@
 #include "job/words.h"
-#include "numeric/error.h"
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define COUNT(array) (sizeof(array) / sizeof(array)[0])
 
@@ -166,50 +162,10 @@ char *next_item(char **rest, const char *separators) {
     return trim(item);
 }
 
-static int folded(char c) {
-    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c == '-' || c == ' ' ? '_' : c;
-}
-
 bool same_name(const char *a, const char *b) {
     for (; *a && folded(*a) == folded(*b); b++)
         a++;
     return !*a && !*b;
-}
-
-static size_t lesser(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
-size_t edit_distance(const char *a, const char *b) {
-    enum { MOST = 63 };
-    size_t rows = strnlen(a, MOST), columns = strnlen(b, MOST);
-    unsigned char d[MOST + 1][MOST + 1] = {{0}};
-    for (size_t i = 0; i <= rows; i++)
-        for (size_t j = 0; j <= columns; j++) {
-            size_t best = i + j;
-            if (i > 0 && j > 0)
-                best = lesser(lesser(d[i - 1][j], d[i][j - 1]) + 1,
-                              d[i - 1][j - 1] + (folded(a[i - 1]) != folded(b[j - 1])));
-            if (i > 1 && j > 1 && folded(a[i - 1]) == folded(b[j - 2]) &&
-                folded(a[i - 2]) == folded(b[j - 1]))
-                best = lesser(best, d[i - 2][j - 2] + 1U);
-            d[i][j] = (unsigned char)best;
-        }
-    return d[rows][columns];
-}
-
-static bool is_control(char c) {
-    return (unsigned char)c < ' ' || c == 0x7F;
-}
-
-const char *shown(const char *text, char out[SHOWN_BYTES]) {
-    size_t length = strnlen(text, SHOWN_BYTES - 4);
-    while (length > 0 && (text[length] & 0xC0) == 0x80)
-        length--;
-    for (size_t i = 0; i < length; i++)
-        out[i] = (char)(is_blank(text[i]) ? ' ' : is_control(text[i]) ? '?' : text[i]);
-    snprintf(out + length, 4, "%s", text[length] ? "..." : "");
-    return out;
 }
 
 void write_quoted(const char *text, FILE *out) {
@@ -220,45 +176,4 @@ void write_quoted(const char *text, FILE *out) {
         fputc(*text, out);
     }
     fputc('"', out);
-}
-
-static emribank_status path_join(const char *folder, const char *name, char path[MAX_PATH_BYTES],
-                                 emribank_error *error) {
-    const char *slash = *folder && folder[strlen(folder) - 1] != '/' ? "/" : "";
-    if (snprintf(path, MAX_PATH_BYTES, "%s%s%s", folder, slash, name) >= MAX_PATH_BYTES)
-        return FAIL(error, EMRIBANK_INVALID, "the path '%s' is longer than the limit of %d bytes",
-                    SHOWN(name), MAX_PATH_BYTES - 1);
-    for (const char *at = path; *at; at++)
-        if (is_control(*at))
-            return FAIL(error, EMRIBANK_INVALID, "the path '%s' holds a control character",
-                        SHOWN(path));
-    return EMRIBANK_OK;
-}
-
-emribank_status path_parse(const char *text, char path[MAX_PATH_BYTES], emribank_error *error) {
-    char *copy = strdup(text);
-    if (!copy)
-        return FAIL_NO_MEMORY(error);
-    const char *name = unquote(copy), *home = getenv("HOME");
-    emribank_status status;
-    if (!*name)
-        status = FAIL(error, EMRIBANK_INVALID, "the path is empty");
-    else if (home && *home && strncmp(name, "~/", 2) == 0)
-        status = path_join(home, name + 2, path, error);
-    else
-        status = path_join("", name, path, error);
-    free(copy);
-    return status;
-}
-
-emribank_status path_resolve(const char *text, const char *folder, char path[MAX_PATH_BYTES],
-                             emribank_error *error) {
-    char name[MAX_PATH_BYTES], base[MAX_PATH_BYTES], working[MAX_PATH_BYTES] = "";
-    TRY(path_parse(text, name, error));
-    if (name[0] == '/')
-        return path_join("", name, path, error);
-    if (!(folder && folder[0] == '/') && !getcwd(working, sizeof working))
-        return FAIL(error, EMRIBANK_INVALID, "cannot find the working folder: %s", strerror(errno));
-    TRY(path_join(working, folder ? folder : "", base, error));
-    return path_join(base, name, path, error);
 }

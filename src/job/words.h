@@ -2,8 +2,6 @@
 #ifndef JOB_WORDS_H
 #define JOB_WORDS_H
 
-#include "job/bounds.h"
-#include <emribank/base.h>
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -19,11 +17,20 @@ static inline bool is_blank(char c) {
     return c == ' ' || (c >= '\t' && c <= '\r');
 }
 
+static inline bool is_control(char c) {
+    return (unsigned char)c < ' ' || c == 0x7F;
+}
+
 static inline bool is_one_of(char c, const char *set) {
     for (; *set; set++)
         if (c == *set)
             return true;
     return false;
+}
+
+/* A character as it counts in a name. */
+static inline int folded(char c) {
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c == '-' || c == ' ' ? '_' : c;
 }
 
 const char *skip_blanks(const char *text);
@@ -53,22 +60,7 @@ char *next_item(char **rest, const char *separators);
 /* Whether two names are equal but for letter case, and for -, _ and spaces. */
 bool same_name(const char *a, const char *b);
 
-/* The fewest insertions, deletions, changes and swaps between the first 63 letters of each. */
-size_t edit_distance(const char *a, const char *b);
-
-/* The start of a user's text, fit to stand in a one-line message: FAIL(..., "'%s'", SHOWN(text)) */
-#define SHOWN_BYTES 72
-const char *shown(const char *text, char out[SHOWN_BYTES]);
-#define SHOWN(text) shown(text, (char[SHOWN_BYTES]){0})
-
 /* Writes text in double quotes, as unquote reads it. */
 void write_quoted(const char *text, FILE *out);
-
-/* Unquotes a path as typed, and expands a leading ~/. */
-emribank_status path_parse(const char *text, char path[MAX_PATH_BYTES], emribank_error *error);
-
-/* The same, made absolute from `folder`, or from the working folder if that is NULL. */
-emribank_status path_resolve(const char *text, const char *folder, char path[MAX_PATH_BYTES],
-                             emribank_error *error);
 
 #endif

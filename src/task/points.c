@@ -1,5 +1,6 @@
 #include "task/points.h"
 
+#include "job/paths.h"
 #include "task/point_files.h"
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Text tables of every kind. What is accepted has finite numbers in every column that is needed. */
 #include "fuzz.h"
-#include "job/tables.h"
+#include "job/table_kinds.h"
 #include <math.h>
 
 static void check_table(const table *rows, const table_layout *layout) {

@@ -1,6 +1,7 @@
 /* Values on a command line. What is accepted is finite, and reads back from its written form. */
 #include "fuzz.h"
 #include "job/axis.h"
+#include "job/modes.h"
 #include <math.h>
 
 static void check_axis(const axis *values) {
@@ -34,7 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint64_t count = 0;
     if (accepted(parse_count(text, 2, 1000, &count, &error), &error))
         MUST(count >= 2 && count <= 1000);
-    mode_index modes[3];
+    emribank_lm modes[3];
     size_t mode_count = 0;
     if (accepted(parse_modes(text, 3, modes, &mode_count, &error), &error))
         MUST(mode_count >= 1 && mode_count <= 3 && modes[0].m >= 1 && modes[0].m <= modes[0].l);

@@ -1,7 +1,8 @@
 /* Tables of points, noise, data and calibration terms, however they were saved. */
 #include "job/bounds.h"
 #include "job/noise_spec.h"
-#include "job/tables.h"
+#include "job/number.h"
+#include "job/table_kinds.h"
 #include "support/check.h"
 #include "support/scratch.h"
 #include <gsl/gsl_rng.h>
@@ -174,6 +175,14 @@ static void inputs_past_a_limit_are_refused(void) {
     check_refusal(path, table_read(path, &short_layout, &points, &error), &error, "limit of 1 ");
 }
 
+static emribank_status read_noise(const char *path, noise_kind kind, emribank_noise **noise,
+                                  emribank_error *error) {
+    noise_spec spec;
+    emribank_status status = noise_spec_parse(path, NULL, &spec, error);
+    spec.kind = kind;
+    return status == EMRIBANK_OK ? noise_spec_build(&spec, noise, error) : status;
+}
+
 static void noise_files_give_one_curve(void) {
     static const struct {
         const char *text;
@@ -190,7 +199,7 @@ static void noise_files_give_one_curve(void) {
         emribank_noise *noise;
         emribank_error error;
         const char *path = scratch_file("noise.txt", cases[i].text);
-        if (noise_from_text(path, cases[i].kind, 0, &noise, &error) != EMRIBANK_OK) {
+        if (read_noise(path, cases[i].kind, &noise, &error) != EMRIBANK_OK) {
             printf("\n%s\n", error.message);
             CU_FAIL("a good noise file is refused");
             continue;
@@ -216,8 +225,8 @@ static void bad_noise_files_name_their_cause(void) {
         emribank_noise *noise;
         emribank_error error = {0};
         const char *path = scratch_file("noise.txt", cases[i][0]);
-        check_refusal(cases[i][0], noise_from_text(path, NOISE_KIND_UNSAID, 0, &noise, &error),
-                      &error, cases[i][1]);
+        check_refusal(cases[i][0], read_noise(path, NOISE_KIND_UNSAID, &noise, &error), &error,
+                      cases[i][1]);
     }
 }
 

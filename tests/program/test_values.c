@@ -1,5 +1,7 @@
 /* Numbers, lists and axes as people type them. */
 #include "job/axis.h"
+#include "job/modes.h"
+#include "job/number.h"
 #include "support/check.h"
 #include "support/scratch.h"
 #include <gsl/gsl_rng.h>
@@ -161,7 +163,7 @@ static void any_double_reads_back(void) {
 static void modes_are_read_in_both_forms(void) {
     static const char *const same[] = {"22, 33", "22,33", "(2,2), (3, 3)", "[(2,2) 33]",
                                        "(22, 33)"};
-    mode_index modes[4];
+    emribank_lm modes[4];
     size_t count = 0;
     for (size_t i = 0; i < COUNT(same); i++) {
         REQUIRE(parse_modes(same[i], 4, modes, &count, NULL) == EMRIBANK_OK && count == 2);

@@ -25,7 +25,7 @@ typedef struct {
     const job_dephase *settings;
     point_source points;
     size_t mode_count;
-    mode_index modes[MAX_MODES];
+    emribank_lm modes[MAX_MODES];
     emribank_model *reference, *models[MAX_DEPHASE_MODELS];
     emribank_noise *noise;
     emribank_dephaser *dephaser;
@@ -36,7 +36,7 @@ typedef struct {
 } scan;
 
 static void list_modes(scan *s) {
-    s->modes[s->mode_count++] = (mode_index){2, 2};
+    s->modes[s->mode_count++] = (emribank_lm){2, 2};
     for (size_t i = 0; i < s->settings->mode_count; i++)
         if (s->settings->modes[i].l != 2 || s->settings->modes[i].m != 2)
             s->modes[s->mode_count++] = s->settings->modes[i];

@@ -1,6 +1,7 @@
 #include "task/search/strain.h"
 
-#include "job/tables.h"
+#include "job/paths.h"
+#include "job/table_kinds.h"
 #include "numeric/error.h"
 #include "store/foreign.h"
 #include "store/noise_attributes.h"

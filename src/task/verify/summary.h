@@ -2,7 +2,7 @@
 #ifndef TASK_VERIFY_SUMMARY_H
 #define TASK_VERIFY_SUMMARY_H
 
-#include "job/tables.h"
+#include "job/table_kinds.h"
 #include "store/rows.h"
 
 /* The signal's parameters come first, and those of its best template last. */

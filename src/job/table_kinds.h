@@ -1,6 +1,6 @@
 /* The kinds of text table that users bring: points, data series, noise curves and calibrations. */
-#ifndef JOB_TABLES_H
-#define JOB_TABLES_H
+#ifndef JOB_TABLE_KINDS_H
+#define JOB_TABLE_KINDS_H
 
 #include "job/table.h"
 #include <emribank/model.h>

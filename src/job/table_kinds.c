@@ -1,4 +1,4 @@
-#include "job/tables.h"
+#include "job/table_kinds.h"
 #include "job/bounds.h"
 #include "numeric/error.h"
 #include <math.h>
