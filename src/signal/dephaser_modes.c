@@ -15,16 +15,22 @@ typedef struct {
 
 static side side_of(const emribank_model *model, const track_set *tracks,
                     const drift_samples *samples, size_t row, size_t times) {
-    side result = {
-        model, &tracks->rows[row], samples->s + row * times, samples->amplitude + row * times, 0,
-        0};
+    side result = {.model = model,
+                   .inspiral = &tracks->rows[row],
+                   .s = samples->s + row * times,
+                   .amplitude = samples->amplitude + row * times};
     emribank_model_scales(model, &result.inspiral->binary, &result.mass_s, &result.nu);
     return result;
 }
 
+/* Amplitudes are over nu M, which a test-particle model takes to be m2. */
+static double strain_ratio(const side *reference, const side *model) {
+    return model->nu * model->mass_s / (reference->nu * reference->mass_s);
+}
+
 static void fill_amplitude_error_22(const side *reference, const side *model, size_t times,
                                     double *result) {
-    double scale = model->nu * model->mass_s / (reference->nu * reference->mass_s);
+    double scale = strain_ratio(reference, model);
     for (size_t i = 0; i < times; i++)
         result[i] = scale * model->amplitude[i] / reference->amplitude[i] - 1;
 }
@@ -39,7 +45,7 @@ static emribank_status make_chirp(const side *of, const emribank_dephasing *mode
 
 static void fill_amplitude_error(const side *reference, const side *model, const chirp *a,
                                  const chirp *b, size_t times, double *result) {
-    double scale = model->nu * model->mass_s / (reference->nu * reference->mass_s);
+    double scale = strain_ratio(reference, model);
     for (size_t i = 0; i < times; i++)
         result[i] = scale * chirp_at(b, b->u_low + model->s[i]).amplitude /
                         chirp_at(a, a->u_low + reference->s[i]).amplitude -

@@ -1,4 +1,4 @@
-/* Arrays that grow. */
+/* Growing an array, and finding a place in a sorted one. */
 #ifndef TASK_ARRAY_H
 #define TASK_ARRAY_H
 
@@ -31,5 +31,15 @@ static inline emribank_status array_grow(void *address, size_t *capacity, size_t
 #define RESIZE(array, count, error) array_resize(&(array), count, sizeof *(array), error)
 #define GROW(array, capacity, count, error) \
     array_grow(&(array), &(capacity), count, sizeof *(array), error)
+
+/* The last of `count` rising starts that is at or below `value`. The first must be. */
+static inline size_t last_start_at(const uint64_t *starts, size_t count, uint64_t value) {
+    size_t low = 0, high = count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(starts[middle] <= value ? &low : &high) = middle;
+    }
+    return low;
+}
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "parallel/run.h"
 #include <stdlib.h>
+#include <sys/param.h>
 
 enum { KEYS_A_PASS = 1 << 22, BLOCK_ROWS = 8192 };
 
@@ -32,7 +33,7 @@ static emribank_status run_pass(const duplicate_search *search, uint64_t pass, u
                                 key_set *set, emribank_error *error) {
     uint64_t keys[BLOCK_ROWS];
     for (uint64_t first = 0; first < search->rows && !stop_requested(); first += BLOCK_ROWS) {
-        size_t count = search->rows - first < BLOCK_ROWS ? search->rows - first : BLOCK_ROWS;
+        size_t count = MIN(search->rows - first, BLOCK_ROWS);
         if (set->used + count >= set->size)
             return FAIL(error, EMRIBANK_INVALID, "the rows' hashes are not evenly spread");
         TRY(search->read_keys(search->context, first, count, keys, error));

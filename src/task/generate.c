@@ -3,6 +3,7 @@
 #include "parallel/estimate.h"
 #include "task/duplicates.h"
 #include "task/flags.h"
+#include "task/job_record.h"
 #include "task/terms.h"
 #include <inttypes.h>
 #include <xxhash.h>

@@ -2,7 +2,7 @@
 
 #include "job/paths.h"
 #include "task/point_files.h"
-#include <stdlib.h>
+#include <sys/param.h>
 
 static emribank_status read_grid(void *job, uint64_t first, size_t count, double *m1, double *m2,
                                  double *q1, double *q2, emribank_error *error) {
@@ -65,25 +65,21 @@ emribank_status points_open_file(const run_state *run, const char *path,
     return status;
 }
 
+emribank_status points_binaries(const point_source *source, uint64_t first, size_t count,
+                                emribank_binary *binaries, emribank_error *error) {
+    enum { BLOCK = 1024 };
+    double m1[BLOCK], m2[BLOCK], q1[BLOCK], q2[BLOCK];
+    for (size_t done = 0; done < count; done += BLOCK) {
+        size_t step = MIN(count - done, BLOCK);
+        TRY(source->read(source->context, first + done, step, m1, m2, q1, q2, error));
+        for (size_t i = 0; i < step; i++)
+            binaries[done + i] = (emribank_binary){m1[i], m2[i], q1[i], q2[i]};
+    }
+    return EMRIBANK_OK;
+}
+
 void points_close(point_source *source) {
     if (source->close)
         source->close(source->context);
     *source = (point_source){0};
-}
-
-emribank_status layout_set_job(file_layout *layout, const job_spec *job, emribank_error *error) {
-    uint64_t identity;
-    char *text;
-    TRY(job_identity(job, &identity, error));
-    TRY(job_text(job, false, &text, error));
-    layout_set_note(layout, "job", text);
-    layout_set_hash(layout, "job_identity", identity);
-    free(text);
-    if (job->placement == PLACEMENT_GRID) {
-        int64_t shape[PARAMETER_COUNT];
-        for (size_t i = 0; i < PARAMETER_COUNT; i++)
-            shape[i] = (int64_t)job->axes[i].count;
-        layout_set_integers(layout, "shape", shape, PARAMETER_COUNT);
-    }
-    return EMRIBANK_OK;
 }

@@ -4,7 +4,6 @@
 
 #include "job/job.h"
 #include "parallel/run.h"
-#include "store/layout.h"
 
 typedef struct {
     uint64_t rows;
@@ -26,9 +25,10 @@ emribank_status points_open_file(const run_state *run, const char *path,
                                  const emribank_model *model, point_source *source,
                                  uint64_t *digest, emribank_error *error);
 
-void points_close(point_source *source);
+/* Reads rows as binaries, where the source gives columns. Not collective. */
+emribank_status points_binaries(const point_source *source, uint64_t first, size_t count,
+                                emribank_binary *binaries, emribank_error *error);
 
-/* Records the job's text and identity, and the shape of a grid. Call it after points_open. */
-emribank_status layout_set_job(file_layout *layout, const job_spec *job, emribank_error *error);
+void points_close(point_source *source);
 
 #endif

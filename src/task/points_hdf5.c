@@ -3,6 +3,7 @@
 #include "store/foreign.h"
 #include "store/reader.h"
 #include <stdlib.h>
+#include <sys/param.h>
 #include <xxhash.h>
 
 enum { BLOCK_ROWS = 2048 };
@@ -23,7 +24,7 @@ typedef struct {
 static emribank_status read_ours(point_file *file, uint64_t first, size_t count,
                                  double *const *columns, emribank_error *error) {
     for (size_t done = 0; done < count; done += file->buffer.count) {
-        size_t step = count - done < file->buffer.capacity ? count - done : file->buffer.capacity;
+        size_t step = MIN(count - done, file->buffer.capacity);
         TRY(reader_rows(file->ours, first + done, step, &file->buffer, error));
         for (size_t i = 0; i < PARAMETER_COUNT; i++)
             memcpy(columns[i] + done, file->buffer.column[file->indices[i]], step * sizeof(double));
@@ -131,7 +132,7 @@ static emribank_status survey_share(const char *path, point_file *file, point_ch
     uint64_t first = share_start(file->rows, team_rank(), team_size());
     uint64_t end = share_start(file->rows, team_rank() + 1, team_size());
     for (; first < end && !stop_requested(); first += BLOCK_ROWS) {
-        size_t count = end - first < BLOCK_ROWS ? end - first : BLOCK_ROWS;
+        size_t count = MIN(end - first, BLOCK_ROWS);
         TRY(error_prefix(refuse_precession(file, first, count, values[0], error), error,
                          "%s: ", path));
         TRY(read_points(file, first, count, values[0], values[1], values[2], values[3], error));

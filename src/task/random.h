@@ -1,4 +1,5 @@
-/* Seeded numbers that depend on their index alone, so that no result depends on who draws them. */
+/* Seeded numbers that depend on their index alone, so that no result depends on who draws them.
+ * GSL's generators cannot skip to an index. A change here changes every seeded bank. */
 #ifndef TASK_RANDOM_H
 #define TASK_RANDOM_H
 

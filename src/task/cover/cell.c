@@ -40,7 +40,7 @@ static emribank_status seed_sites(cell_placer *placer, const cover_cell *cell,
     size_t count = signals_for(cell->templates, GUIDE_SIGNALS);
     for (int draw = 0; draw < MOST_DRAWS; draw++) {
         TRY(crowd_draw(&placer->crowd, cell, random_bits(cell->seed, 0), count, count / 4, error));
-        TRY(crowd_settle(&placer->crowd, &placer->templates, 0, error));
+        TRY(crowd_settle(&placer->crowd, &placer->templates, error));
         TRY(relax_seed(&placer->arrangement, &placer->crowd, error));
         size_t needed = signals_for((double)placer->arrangement.count, GUIDE_SIGNALS);
         if (2 * needed <= 3 * count)

@@ -68,10 +68,9 @@ emribank_status crowd_gather(const signal_crowd *crowd, const template_set *set,
     return work.status;
 }
 
-emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, size_t first,
-                             emribank_error *error) {
+emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, emribank_error *error) {
     link_list *list = &crowd->scratch;
-    for (size_t member = first; member < set->count; member++) {
+    for (size_t member = 0; member < set->count; member++) {
         if (!set_has_inspiral(set, member))
             continue;
         chart map;

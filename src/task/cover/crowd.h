@@ -47,9 +47,8 @@ void crowd_free(signal_crowd *crowd);
 emribank_status crowd_gather(const signal_crowd *crowd, const template_set *set, size_t index,
                              double reach, chart *map, link_list *list, emribank_error *error);
 
-/* Offers the signals the members of a set from `first` on. */
-emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, size_t first,
-                             emribank_error *error);
+/* Gives each signal the nearest member of a set. */
+emribank_status crowd_settle(signal_crowd *crowd, const template_set *set, emribank_error *error);
 
 /* The loss of a link when its template has moved by `offset`. */
 static inline float link_loss(const crowd_link *link, const float offset[CHART_AXES]) {

@@ -71,7 +71,7 @@ static emribank_status promote(signal_crowd *crowd, template_set *templates, siz
 emribank_status fill_holes(signal_crowd *crowd, template_set *templates, double allowed,
                            hole_report *result, emribank_error *error) {
     size_t before = templates->count;
-    TRY(crowd_settle(crowd, templates, 0, error));
+    TRY(crowd_settle(crowd, templates, error));
     TRY(judge(crowd, templates, error));
     double all = missed_weight(crowd, -INFINITY), missed = missed_weight(crowd, 1);
     result->missed = all > 0 ? missed / all : 0;

@@ -4,6 +4,7 @@
 
 #include "numeric/error.h"
 #include <math.h>
+#include <sys/param.h>
 
 enum { GROUP = 64, MOST_STEPS = 4 };
 
@@ -151,7 +152,7 @@ emribank_status realize_sites(const site_arrangement *arrangement, const signal_
     fitter work = {.space = crowd->space, .cell = cell, .scratch = space_set(crowd->space)};
     emribank_status status = EMRIBANK_OK;
     for (size_t first = 0; first < arrangement->count && status == EMRIBANK_OK; first += GROUP) {
-        work.count = arrangement->count - first < GROUP ? arrangement->count - first : GROUP;
+        work.count = MIN(arrangement->count - first, GROUP);
         status =
             realize_group(&work, arrangement->sites + first, &crowd->sample.set, templates, error);
     }

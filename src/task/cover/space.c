@@ -3,6 +3,7 @@
 #include "numeric/error.h"
 #include "task/random.h"
 #include <math.h>
+#include <sys/param.h>
 
 enum { MASS_AXES = 2, CORNERS = 1 << SPACE_AXES, TERM_TRIALS = 64, CHUNK = 256 };
 
@@ -80,7 +81,7 @@ emribank_status space_generate(const cover_space *space, template_set *set,
     size_t start = set->count;
     for (size_t first = 0; first < count; first += CHUNK) {
         emribank_binary binaries[CHUNK];
-        size_t some = count - first < CHUNK ? count - first : CHUNK;
+        size_t some = MIN(count - first, CHUNK);
         for (size_t i = 0; i < some; i++)
             binaries[i] = space_binary(space, &points[first + i]);
         TRY(set_generate(set, space->generator, binaries, some, error));

@@ -3,6 +3,7 @@
 #include "task/array.h"
 #include "task/random.h"
 #include <math.h>
+#include <sys/param.h>
 
 enum { CHUNK = 32, STENCIL = 1 + 2 * SPACE_AXES, ESTIMATE_POINTS = 1024 };
 
@@ -86,7 +87,7 @@ static emribank_status survey_with(space_survey *survey, const cover_space *spac
                                    emribank_error *error) {
     size_t width = 1 + 2 * (size_t)space->free_count;
     for (size_t first = 0; first < count; first += CHUNK) {
-        size_t some = count - first < CHUNK ? count - first : CHUNK;
+        size_t some = MIN(count - first, CHUNK);
         unit_point stencils[CHUNK * STENCIL];
         for (size_t i = 0; i < some; i++)
             lay_stencil(space, box, first + i, stencils + i * width);

@@ -3,6 +3,7 @@
 
 #include "parallel/loop.h"
 #include "store/bank.h"
+#include "task/job_record.h"
 
 #include <emribank/dephasing.h>
 #include <stdio.h>

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum { MAX_SHOWN_TIMES = 4 };
 
@@ -43,7 +44,7 @@ static size_t time_of_rank(const job_dephase *settings, size_t earlier) {
 }
 
 dephase_summary *dephase_summary_new(const job_dephase *settings) {
-    size_t times = settings->time_count, shown = times < MAX_SHOWN_TIMES ? times : MAX_SHOWN_TIMES;
+    size_t times = settings->time_count, shown = MIN(times, MAX_SHOWN_TIMES);
     dephase_summary *summary =
         calloc(1, sizeof *summary + settings->model_count * shown * sizeof(tally));
     if (!summary)

@@ -1,6 +1,9 @@
-/* Joins banks of one model. Every rank keeps one bit for each row of the inputs. */
+/* Every rank keeps one bit for each row of the inputs. */
+#include "task/merge/join.h"
+
 #include "parallel/check.h"
 #include "parallel/loop.h"
+#include "task/array.h"
 #include "task/duplicates.h"
 #include "task/flags.h"
 #include "task/merge/join_layout.h"
@@ -74,7 +77,7 @@ static emribank_status choose_rows(join_task *task, uint64_t *kept, emribank_err
     task->kept_before = calloc(task->blocks, sizeof *task->kept_before);
     TRY_ALL(task->dropped && task->kept_before ? EMRIBANK_OK : FAIL_NO_MEMORY(error), error);
     for (const merge_part *part = list->parts; part < list->parts + list->count; part++) {
-        task->start = list->are_shards ? 0 : part->start;
+        task->start = list->are_shards ? 0 : list->starts[part - list->parts];
         check_request request = {list->paths[part->path], part->rows, drop_flagged, task};
         TRY(check_whole(&request, part->checksum, error));
     }
@@ -88,13 +91,9 @@ static emribank_status choose_rows(join_task *task, uint64_t *kept, emribank_err
 
 /* The row of the inputs that becomes row `index`. */
 static uint64_t source_row(const join_task *task, uint64_t index) {
-    size_t low = 0, high = task->blocks;
-    while (high - low > 1) {
-        size_t middle = (low + high) / 2;
-        *(task->kept_before[middle] <= index ? &low : &high) = middle;
-    }
-    uint64_t row = low * BLOCK_ROWS;
-    for (uint64_t kept = task->kept_before[low]; kept < index || is_dropped(task, row); row++)
+    size_t block = last_start_at(task->kept_before, task->blocks, index);
+    uint64_t row = block * BLOCK_ROWS;
+    for (uint64_t kept = task->kept_before[block]; kept < index || is_dropped(task, row); row++)
         kept += !is_dropped(task, row);
     return row;
 }

@@ -2,7 +2,7 @@
 
 #include "parallel/loop.h"
 #include "task/flags.h"
-#include "task/merge/parts.h"
+#include "task/merge/join.h"
 
 typedef struct {
     part_list *list;

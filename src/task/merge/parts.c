@@ -1,8 +1,10 @@
 #include "task/merge/parts.h"
 
+#include "task/array.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #define BUFFER_BYTES ((size_t)1 << 20)
 
@@ -15,13 +17,12 @@ static emribank_status describe_parts(part_list *list, emribank_error *error) {
     for (size_t i = 0; i < list->count; i++) {
         file_reader *file;
         TRY(reader_open(list->paths[i], NULL, &file, error));
-        list->parts[i] = (merge_part){i,
-                                      file->shard,
-                                      file->shards,
-                                      file->identity,
-                                      file->progress.checksum,
-                                      file->layout.rows,
-                                      0};
+        list->parts[i] = (merge_part){.path = i,
+                                      .shard = file->shard,
+                                      .shards = file->shards,
+                                      .identity = file->identity,
+                                      .checksum = file->progress.checksum,
+                                      .rows = file->layout.rows};
         const char *simd = layout_text(&file->layout, "simd");
         if (i == 0 && simd)
             snprintf(first_simd, sizeof first_simd, "%s", simd);
@@ -120,13 +121,14 @@ emribank_status parts_open(const char *const *paths, size_t count, part_list *li
                            emribank_error *error) {
     *list = (part_list){.paths = paths, .count = count};
     list->parts = calloc(count, sizeof *list->parts);
-    TRY_ALL(list->parts ? EMRIBANK_OK : FAIL_NO_MEMORY(error), error);
+    list->starts = calloc(count, sizeof *list->starts);
+    TRY_ALL(list->parts && list->starts ? EMRIBANK_OK : FAIL_NO_MEMORY(error), error);
     TRY_ROOT(survey(list, error), error);
     team_broadcast(list->parts, count * sizeof *list->parts);
     list->are_shards = team_any(list->are_shards);
     list->mixed_simd = team_any(list->mixed_simd);
     for (size_t i = 0; i < count; i++) {
-        list->parts[i].start = list->rows;
+        list->starts[i] = list->rows;
         list->rows += list->parts[i].rows;
     }
     return EMRIBANK_OK;
@@ -141,6 +143,7 @@ static void close_part(part_list *list) {
 void parts_close(part_list *list) {
     close_part(list);
     free(list->parts);
+    free(list->starts);
 }
 
 emribank_status parts_select(part_list *list, size_t index, emribank_error *error) {
@@ -158,15 +161,10 @@ emribank_status parts_select(part_list *list, size_t index, emribank_error *erro
 
 emribank_status parts_seek(part_list *list, uint64_t row, uint64_t *local_row, size_t *count,
                            emribank_error *error) {
-    size_t low = 0, high = list->count;
-    while (high - low > 1) {
-        size_t middle = (low + high) / 2;
-        *(list->parts[middle].start <= row ? &low : &high) = middle;
-    }
-    *local_row = row - list->parts[low].start;
-    if (*count > list->parts[low].rows - *local_row)
-        *count = list->parts[low].rows - *local_row;
-    return parts_select(list, low, error);
+    size_t index = last_start_at(list->starts, list->count, row);
+    *local_row = row - list->starts[index];
+    *count = MIN(*count, list->parts[index].rows - *local_row);
+    return parts_select(list, index, error);
 }
 
 emribank_status parts_read(part_list *list, uint64_t row, size_t count, emribank_error *error) {

@@ -8,12 +8,13 @@
 typedef struct {
     size_t path; /* its index among the paths */
     uint64_t shard, shards, identity, checksum;
-    uint64_t rows, start; /* `start` counts the rows of the parts before it */
+    uint64_t rows;
 } merge_part;
 
 typedef struct {
     const char *const *paths;
     merge_part *parts; /* in the order of their rows */
+    uint64_t *starts;  /* the rows before each */
     size_t count;
     uint64_t rows;
     bool are_shards;   /* all the shards of one job */
@@ -39,9 +40,5 @@ emribank_status parts_seek(part_list *list, uint64_t row, uint64_t *local_row, s
 
 /* Reads and checks at least one row, and at most `count`, into list->buffer. */
 emribank_status parts_read(part_list *list, uint64_t row, size_t count, emribank_error *error);
-
-/* Collective. merge_files for banks. */
-emribank_status join_banks(run_state *run, part_list *list, unsigned drop_flags,
-                           emribank_error *error);
 
 #endif

@@ -72,16 +72,10 @@ void finder_free(best_finder *finder) {
     free(finder);
 }
 
-static void whole_profile(const best_finder *finder, uint32_t member, power_profile *profile) {
-    const set_member *band = &finder->templates->members[member];
-    profile_build(profile, &finder->rule, finder->templates, member, band->log_lower,
-                  band->log_final);
-}
-
 static double template_peak(best_finder *finder, uint32_t member) {
     if (finder->peak_density[member] == 0) {
         power_profile profile;
-        whole_profile(finder, member, &profile);
+        profile_of_template(&profile, &finder->rule, finder->templates, member);
         finder->peak_density[member] = (float)profile_peak(&profile);
     }
     return finder->peak_density[member];
@@ -94,7 +88,7 @@ static double rough_ceiling_of(best_finder *finder, uint32_t member) {
 
 static double close_ceiling_of(const best_finder *finder, uint32_t member) {
     power_profile profile;
-    whole_profile(finder, member, &profile);
+    profile_of_template(&profile, &finder->rule, finder->templates, member);
     return close_ceiling(&finder->signal, &(far_template){finder->templates, member, 0, &profile});
 }
 

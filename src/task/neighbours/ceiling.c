@@ -13,13 +13,6 @@ typedef struct {
     double log_f[CLOSE_POINTS], delay[CLOSE_POINTS], step;
 } delay_curve;
 
-double profile_peak(const power_profile *profile) {
-    double peak = 0;
-    for (int bin = 0; bin < POWER_BINS; bin++)
-        peak = fmax(peak, profile_density(profile, bin));
-    return peak;
-}
-
 static bool trace_delay(const far_template *a, const far_template *b, int points,
                         delay_curve *curve) {
     const set_member *one = &a->set->members[a->index], *other = &b->set->members[b->index];

@@ -90,6 +90,12 @@ void profile_build(power_profile *profile, const chart_rule *rule, const templat
         profile->below[i] *= scale;
 }
 
+void profile_of_template(power_profile *profile, const chart_rule *rule, const template_set *set,
+                         size_t index) {
+    const set_member *member = &set->members[index];
+    profile_build(profile, rule, set, index, member->log_lower, member->log_final);
+}
+
 /* The broken line through POWER_BINS + 1 points, level beyond its ends. */
 static double interpolate(const double *x, const double *y, double at) {
     if (at <= x[0])
@@ -111,9 +117,17 @@ double profile_quantile(const power_profile *profile, double share) {
     return interpolate(profile->below, profile->log_f, share);
 }
 
-double profile_density(const power_profile *profile, int bin) {
+/* The share in a bin, per unit of ln f. */
+static double profile_density(const power_profile *profile, int bin) {
     return (profile->below[bin + 1] - profile->below[bin]) /
            (profile->log_f[bin + 1] - profile->log_f[bin]);
+}
+
+double profile_peak(const power_profile *profile) {
+    double peak = 0;
+    for (int bin = 0; bin < POWER_BINS; bin++)
+        peak = fmax(peak, profile_density(profile, bin));
+    return peak;
 }
 
 /* Stieltjes' recurrence. Each polynomial is returned times the weight. */
@@ -182,8 +196,7 @@ void chart_build(chart *map, const chart_rule *rule, const template_set *set, si
 
 void chart_of_template(chart *map, power_profile *profile, const chart_rule *rule,
                        const template_set *set, size_t index) {
-    const set_member *member = &set->members[index];
-    profile_build(profile, rule, set, index, member->log_lower, member->log_final);
+    profile_of_template(profile, rule, set, index);
     chart_build(map, rule, set, index, profile);
 }
 

@@ -35,11 +35,13 @@ typedef struct {
 
 void profile_build(power_profile *profile, const chart_rule *rule, const template_set *set,
                    size_t index, double log_low, double log_high);
+void profile_of_template(power_profile *profile, const chart_rule *rule, const template_set *set,
+                         size_t index);
 double profile_share(const power_profile *profile, double log_low, double log_high);
 /* The ln f below which that share of the power lies. */
 double profile_quantile(const power_profile *profile, double share);
-/* The share in a bin, per unit of ln f. */
-double profile_density(const power_profile *profile, int bin);
+/* The greatest share per unit of ln f. */
+double profile_peak(const power_profile *profile);
 
 typedef struct {
     double log_f[CHART_PROBES], time[CHART_PROBES];

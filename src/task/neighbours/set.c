@@ -2,6 +2,7 @@
 
 #include "task/array.h"
 #include <math.h>
+#include <sys/param.h>
 
 enum { CHUNK = 256 };
 
@@ -35,7 +36,7 @@ void set_free(template_set *set) {
 static emribank_batch chunk_batch(chunk_columns *chunk, const emribank_binary *binaries,
                                   size_t count) {
     emribank_batch batch = EMRIBANK_BATCH_INIT;
-    batch.count = count < CHUNK ? count : CHUNK;
+    batch.count = MIN(count, CHUNK);
     for (size_t i = 0; i < batch.count; i++) {
         chunk->m1[i] = binaries[i].m1;
         chunk->m2[i] = binaries[i].m2;

@@ -111,7 +111,7 @@ static emribank_status choose_chart(template_tree *tree, tree_entry *entries, si
     uint32_t origin = entries[count / 2].member;
     const set_member *member = &tree->set->members[origin];
     power_profile profile;
-    profile_build(&profile, tree->rule, tree->set, origin, member->log_lower, member->log_final);
+    profile_of_template(&profile, tree->rule, tree->set, origin);
     double share = profile_share(&profile, log_low, log_high);
     if (!(share >= CHART_SHARE && share >= choice->share + CHART_GAIN))
         return EMRIBANK_OK;

@@ -120,7 +120,7 @@ static void write_piece(FILE *out, int piece, const table_sample *samples,
     fputs("}\n},\n", out);
 }
 
-void table_source_write(FILE *out, const table_sample *samples) {
+void table_fit_write(FILE *out, const table_sample *samples) {
     fputs("/* Teukolsky fluxes and modes, in the form that teukolsky/table.h describes. Made by\n"
           " * `emribank teukolsky table -o src/teukolsky/table.inc`: do not edit. */\n"
           "/* clang-format off */\n",

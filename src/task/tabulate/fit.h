@@ -13,6 +13,6 @@ enum { PIECE_SAMPLES = GRID_SPEEDS * GRID_SPINS, TABLE_SAMPLES = GRID_PIECES * P
 void table_sample_point(int index, double *q1, double *v);
 
 /* The caller checks the stream for errors. */
-void table_source_write(FILE *out, const table_sample *samples);
+void table_fit_write(FILE *out, const table_sample *samples);
 
 #endif

@@ -35,7 +35,7 @@ static emribank_status write_table(const output_file *output, const table_sample
                                    emribank_error *error) {
     FILE *out = fopen(output->partial, "w");
     if (out) {
-        table_source_write(out, samples);
+        table_fit_write(out, samples);
         bool failed = ferror(out);
         if (fclose(out) == 0 && !failed)
             return output_publish(output, error);

@@ -8,6 +8,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <sys/param.h>
 
 enum { WORST_CASES = 5, BUFFER_BYTES = 1 << 20 };
 
@@ -67,7 +68,7 @@ static emribank_status read_results(file_reader *file, row_batch *rows, verify_r
     for (int k = 0; k < PARAMETER_COUNT; k++)
         TRY(RESIZE(results->bias[k], total, error));
     for (uint64_t first = 0; first < total; first += rows->capacity) {
-        size_t count = total - first < rows->capacity ? total - first : rows->capacity;
+        size_t count = MIN(total - first, rows->capacity);
         TRY(reader_rows(file, first, count, rows, error));
         for (size_t i = 0; i < count; i++)
             take_row(results, rows, i, first + i);

@@ -9,6 +9,7 @@
 #include "task/verify/summary.h"
 #include <inttypes.h>
 #include <math.h>
+#include <sys/param.h>
 
 enum { READ_ROWS = 8192, TERM_TRIALS = 256 };
 
@@ -27,62 +28,6 @@ typedef struct {
     best_finder *finder;
     file_layout layout;
 } verify_task;
-
-static size_t rows_to_read(uint64_t first, uint64_t end) {
-    return end - first < READ_ROWS ? end - first : READ_ROWS;
-}
-
-/* `ends` gets the greatest of each parameter, and then the greatest of minus each. */
-static emribank_status find_ends(bank_reader *bank, double ends[2 * PARAMETER_COUNT],
-                                 emribank_error *error) {
-    uint64_t rank = (uint64_t)team_rank(), ranks = (uint64_t)team_size();
-    uint64_t end = share_start(bank->rows, rank + 1, ranks);
-    for (uint64_t first = share_start(bank->rows, rank, ranks); first < end; first += READ_ROWS) {
-        emribank_batch batch;
-        TRY(bank_read(bank, first, rows_to_read(first, end), &batch, error));
-        const double *columns[] = {batch.m1, batch.m2, batch.q1, batch.q2};
-        for (int k = 0; k < PARAMETER_COUNT; k++)
-            for (size_t i = 0; i < batch.count; i++) {
-                ends[k] = fmax(ends[k], columns[k][i]);
-                ends[PARAMETER_COUNT + k] = fmax(ends[PARAMETER_COUNT + k], -columns[k][i]);
-            }
-    }
-    return EMRIBANK_OK;
-}
-
-static emribank_status ranges_of_rows(verify_request *request, emribank_error *error) {
-    double ends[2 * PARAMETER_COUNT];
-    for (int i = 0; i < 2 * PARAMETER_COUNT; i++)
-        ends[i] = -INFINITY;
-    TRY_ALL(find_ends(request->bank, ends, error), error);
-    team_greatest(ends, sizeof ends / sizeof ends[0]);
-    for (int k = 0; k < PARAMETER_COUNT; k++) {
-        request->high[k] = ends[k];
-        request->low[k] = 0 - ends[PARAMETER_COUNT + k];
-    }
-    return EMRIBANK_OK;
-}
-
-emribank_status verify_defaults(verify_request *request, emribank_error *error) {
-    request->model = request->bank->settings.model;
-    request->minimal_match = 0.97;
-    TRY_ALL(noise_spec_parse("lisa", NULL, &request->noise, error), error);
-    const char *text = layout_text(&request->bank->file->layout, "job");
-    job_spec *job = NULL;
-    /* A bank that joins others has no job. */
-    bool has_job = text && job_from_text(text, JOB_GENERATE, &job, NULL) == EMRIBANK_OK;
-    bool has_ranges = has_job && job->placement != PLACEMENT_POINTS;
-    for (int k = 0; has_ranges && k < PARAMETER_COUNT; k++) {
-        request->low[k] = job->axes[k].low;
-        request->high[k] = job->axes[k].high;
-    }
-    if (has_job && job->placement == PLACEMENT_COVER) {
-        request->noise = job->cover.noise;
-        request->minimal_match = job->cover.minimal_match;
-    }
-    job_free(job);
-    return team_any(!has_ranges) ? ranges_of_rows(request, error) : EMRIBANK_OK;
-}
 
 static emribank_status read_random(void *context, uint64_t first, size_t count, double *m1,
                                    double *m2, double *q1, double *q2, emribank_error *error) {
@@ -125,18 +70,13 @@ static emribank_status open_signals(run_state *run, verify_task *task, emribank_
     return EMRIBANK_OK;
 }
 
-static emribank_status read_signal(const verify_task *task, uint64_t row, emribank_binary *binary,
-                                   emribank_error *error) {
-    return task->points.read(task->points.context, row, 1, &binary->m1, &binary->m2, &binary->q1,
-                             &binary->q2, error);
-}
-
 /* Also refuses, before any work, a noise curve that plainly does not cover the signals. */
 static emribank_status choose_signal_terms(verify_task *task, emribank_error *error) {
     emribank_binary trials[TERM_TRIALS];
-    size_t count = task->points.rows < TERM_TRIALS ? task->points.rows : TERM_TRIALS;
+    size_t count = MIN(task->points.rows, TERM_TRIALS);
     for (size_t i = 0; i < count; i++)
-        TRY(read_signal(task, share_start(task->points.rows, i, count), &trials[i], error));
+        TRY(points_binaries(&task->points, share_start(task->points.rows, i, count), 1, &trials[i],
+                            error));
     TRY(set_choose_terms(&task->signal, task->generator, trials, count, error));
     TRY(set_generate(&task->signal, task->generator, trials, count, error));
     return set_check_noise(&task->signal, 0, task->noise, error);
@@ -155,7 +95,7 @@ static emribank_status load_bank(verify_task *task, emribank_error *error) {
     TRY(RESIZE(task->bank_row, bank->rows, error));
     for (uint64_t first = 0; first < bank->rows && !stop_requested(); first += READ_ROWS) {
         emribank_batch batch;
-        TRY(bank_read(bank, first, rows_to_read(first, bank->rows), &batch, error));
+        TRY(bank_read(bank, first, MIN(bank->rows - first, READ_ROWS), &batch, error));
         for (size_t i = 0; i < batch.count; i++) {
             if (batch.flags[i] & skipped)
                 continue;

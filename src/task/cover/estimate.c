@@ -1,12 +1,20 @@
-#include "task/cover/advice.h"
+#include "task/cover/estimate.h"
 
-#include "numeric/error.h"
+#include "parallel/loop.h"
 #include "task/cover/cell.h"
+#include "task/generate.h"
+#include "task/random.h"
 #include <math.h>
 #include <stdio.h>
 #include <time.h>
 
-enum { HALVINGS = 40, BISECTIONS = 4, TIMED_TEMPLATES = 1500 };
+enum {
+    HALVINGS = 40,
+    BISECTIONS = 4,
+    TIMED_TEMPLATES = 1500,
+    TIMED_ROWS = 4096,
+    ADVICE_BYTES = 640
+};
 
 /* A way to shrink a request, by a factor below 1. */
 typedef cover_request shrinking(const cover_request *request, double factor);
@@ -67,8 +75,9 @@ static emribank_status time_placing(cell_placer *placer, cover_plan *plan, doubl
     return EMRIBANK_OK;
 }
 
-emribank_status placement_seconds(const cover_request *request, double templates, double *seconds,
-                                  emribank_error *error) {
+/* Core-seconds to place that many templates, from timing a small part of the space. */
+static emribank_status placement_seconds(const cover_request *request, double templates,
+                                         double *seconds, emribank_error *error) {
     shrunk_count part;
     TRY(shrink_to(request, narrower, TIMED_TEMPLATES, 0, &part, error));
     cover_request small = narrower(request, part.factor);
@@ -102,8 +111,8 @@ static emribank_status advise_duration(const cover_request *request, double limi
     return EMRIBANK_OK;
 }
 
-emribank_status advise_smaller(const cover_request *request, double limit, char text[ADVICE_BYTES],
-                               emribank_error *error) {
+static emribank_status advise_smaller(const cover_request *request, double limit,
+                                      char text[ADVICE_BYTES], emribank_error *error) {
     char duration[ADVICE_BYTES / 2];
     TRY(advise_duration(request, limit, duration, sizeof duration, error));
     shrunk_count half, enough;
@@ -113,5 +122,57 @@ emribank_status advise_smaller(const cover_request *request, double limit, char 
              "%s Ranges half as wide about their centres would need about %.2g, and ranges %.2g "
              "times as wide about %.2g.",
              duration, half.templates, enough.factor, enough.templates);
+    return EMRIBANK_OK;
+}
+
+emribank_status cover_check_limit(const job_spec *job, const cover_request *request,
+                                  double expected, emribank_error *error) {
+    double limit = (double)job->cover.max_templates;
+    if (expected <= limit)
+        return EMRIBANK_OK;
+    char advice[ADVICE_BYTES];
+    TRY(advise_smaller(request, limit, advice, error));
+    return FAIL(error, EMRIBANK_INVALID,
+                "this cover needs about %.2g templates, and the limit is %.3g; raise it with "
+                "--set bank.max_templates=N. %s",
+                expected, limit, advice);
+}
+
+static emribank_status read_even_points(void *context, uint64_t first, size_t count, double *m1,
+                                        double *m2, double *q1, double *q2, emribank_error *error) {
+    (void)error;
+    for (size_t i = 0; i < count; i++) {
+        unit_point point;
+        for (int k = 0; k < SPACE_AXES; k++)
+            point.x[k] = random_even(0, first + i, k);
+        emribank_binary binary = space_binary(context, &point);
+        m1[i] = binary.m1;
+        m2[i] = binary.m2;
+        q1[i] = binary.q1;
+        q2[i] = binary.q2;
+    }
+    return EMRIBANK_OK;
+}
+
+emribank_status cover_print_estimate(const run_state *run, const job_spec *job, cover_space *space,
+                                     double expected, uint64_t old_rows, emribank_error *error) {
+    double placing = 0, writing = 0;
+    TRY(placement_seconds(&space->request, expected, &placing, error));
+    point_source sample = {TIMED_ROWS, space, read_even_points, NULL};
+    uint64_t rows = (uint64_t)fmin(round(expected), 0x1p62) + old_rows;
+    file_layout layout;
+    emribank_status status = generate_estimate(job, &sample, rows, &layout, &writing, error);
+    /* Every shard places the whole cover. */
+    if (status == EMRIBANK_OK)
+        loop_print_estimate(run, &layout, writing + placing * (double)run->options.shards);
+    layout_free(&layout);
+    TRY(status);
+    if (old_rows)
+        report("the rows are those of start_from and a whole cover; fewer will be added where "
+               "start_from covers the ranges already");
+    status = cover_check_limit(job, &space->request, expected, error);
+    if (status != EMRIBANK_INVALID)
+        return status;
+    report_warning("%s", error->message);
     return EMRIBANK_OK;
 }
