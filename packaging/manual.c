@@ -3,7 +3,6 @@
 
 #include <emribank/model.h>
 #include <emribank/noise.h>
-#include <string.h>
 
 /* Text as roff shows it unchanged, and a line end. */
 static void print_line(const char *text) {
@@ -31,11 +30,9 @@ static void print_line(const char *text) {
 }
 
 static void print_option(const command_option *option) {
-    char form[128];
-    snprintf(form, sizeof form, "%s--%s%s%s", strcmp(option->name, "output") == 0 ? "-o, " : "",
-             option->name, option->value ? " " : "", option->value ? option->value : "");
+    char form[OPTION_FORM_BYTES];
     puts(".TP\n.B");
-    print_line(form);
+    print_line(option_form(option, form));
     print_line(option->help);
 }
 

@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 
 #include "job/bounds.h"
+#include "store/output.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -105,6 +106,19 @@ emribank_status arg_require(const arguments *args, const char *name, emribank_er
     return FAIL(error, EMRIBANK_INVALID, "--%s is missing", name);
 }
 
+emribank_status arg_forbid(const arguments *args, const char *const *names, const char *why,
+                           emribank_error *error) {
+    for (; *names; names++)
+        if (arg_given(args, *names))
+            return FAIL(error, EMRIBANK_INVALID, "--%s %s", *names, why);
+    return EMRIBANK_OK;
+}
+
+emribank_status arg_protect(const arguments *args, const char *input, emribank_error *error) {
+    const char *output = arg_text(args, "output");
+    return output ? output_differs(output, input, error) : EMRIBANK_OK;
+}
+
 static emribank_status name_option(emribank_status status, const char *name,
                                    emribank_error *error) {
     return error_prefix(status, error, "--%s: ", name);
@@ -136,6 +150,13 @@ emribank_status arg_choice(const arguments *args, const char *name, const char *
                            int *index, emribank_error *error) {
     const char *text = arg_text(args, name);
     return text ? name_option(parse_choice(text, choices, index, error), name, error) : EMRIBANK_OK;
+}
+
+emribank_status arg_modes(const arguments *args, const char *name, size_t most, emribank_lm *modes,
+                          size_t *count, emribank_error *error) {
+    const char *text = arg_text(args, name);
+    return text ? name_option(parse_modes(text, most, modes, count, error), name, error)
+                : EMRIBANK_OK;
 }
 
 emribank_status arg_quantities(const arguments *args, const char *name, unit_kind unit,

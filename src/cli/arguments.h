@@ -13,6 +13,10 @@ emribank_status arguments_parse(const command *chosen, size_t count, char *const
                                 arguments *args, emribank_error *error);
 void arguments_free(arguments *args);
 
+/* "-o, --output FILE". Returns `text`. */
+#define OPTION_FORM_BYTES 128
+char *option_form(const command_option *option, char text[OPTION_FORM_BYTES]);
+
 /* `title` is how the command is called: "emribank teukolsky orbit". */
 void print_help(const command *chosen, const char *title, FILE *out);
 

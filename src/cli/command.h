@@ -6,6 +6,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
+#include "job/modes.h"
 #include "job/value.h"
 #include "numeric/error.h"
 
@@ -41,7 +42,7 @@ typedef struct command {
     unsigned takes;
     size_t least_operands, most_operands;
     bool is_parallel;          /* MPI is started, and `run` is called on every rank */
-    const char *parallel_with; /* NULL, or an option that makes it parallel under a launcher */
+    const char *parallel_with; /* NULL, or a "--switch" that makes it parallel under a launcher */
     emribank_status (*run)(const arguments *args, emribank_error *error);
     const struct command *const *subcommands; /* in place of `run`, ending with NULL */
 } command;
@@ -70,6 +71,13 @@ const char *arg_repeat(const arguments *args, const char *name, size_t index);
 /* Refuses the absence of a shared option, such as "output". */
 emribank_status arg_require(const arguments *args, const char *name, emribank_error *error);
 
+/* Refuses any of the options `names`, which end with NULL: "--NAME " and then `why`. */
+emribank_status arg_forbid(const arguments *args, const char *const *names, const char *why,
+                           emribank_error *error);
+
+/* Refuses an input that -o would replace. */
+emribank_status arg_protect(const arguments *args, const char *input, emribank_error *error);
+
 /* These leave their result as it is if the option is not given, and name it in their message. */
 emribank_status arg_quantity(const arguments *args, const char *name, unit_kind unit, double *value,
                              emribank_error *error);
@@ -79,6 +87,8 @@ emribank_status arg_count(const arguments *args, const char *name, uint64_t leas
                           uint64_t *value, emribank_error *error);
 emribank_status arg_choice(const arguments *args, const char *name, const char *const *choices,
                            int *index, emribank_error *error);
+emribank_status arg_modes(const arguments *args, const char *name, size_t most, emribank_lm *modes,
+                          size_t *count, emribank_error *error);
 /* The caller frees *values. */
 emribank_status arg_quantities(const arguments *args, const char *name, unit_kind unit,
                                double **values, size_t *count, emribank_error *error);

@@ -69,5 +69,5 @@ const command command_info = {
     .options = options,
     .least_operands = 1,
     .most_operands = 1,
-    .parallel_with = "check",
+    .parallel_with = "--check",
     .run = run};

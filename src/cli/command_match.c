@@ -2,74 +2,12 @@
 #include "cli/system.h"
 
 #include <emribank/match.h>
-#include <string.h>
-
-enum { MAX_CHANGES = 16 };
-
-typedef struct {
-    char text[MAX_PATH_BYTES]; /* holds the other two */
-    const char *key, *value;
-} change;
 
 typedef struct {
     binary_system a, b;
     emribank_noise *noise;
     emribank_matcher *matcher;
-    size_t change_count;
-    change changes[MAX_CHANGES];
 } comparison;
-
-/* The first comma outside brackets, so that `model=eob(horizon=off,convention=primary)` is whole.
- */
-static const char *end_of_change(const char *text) {
-    for (int depth = 0; *text && (*text != ',' || depth > 0); text++)
-        depth += (*text == '(' || *text == '[') - (*text == ')' || *text == ']');
-    return text;
-}
-
-static char *trim(char *text) {
-    text += strspn(text, " \t");
-    for (size_t n = strlen(text); n > 0 && strchr(" \t", text[n - 1]); n--)
-        text[n - 1] = '\0';
-    return text;
-}
-
-/* Adds the changes in the text of one --against. */
-static emribank_status read_changes(comparison *c, const char *text, emribank_error *error) {
-    for (const char *start = text, *end;; start = end + 1) {
-        end = end_of_change(start);
-        if (c->change_count == MAX_CHANGES)
-            return FAIL(error, EMRIBANK_INVALID, "there are more changes than keys");
-        change *made = &c->changes[c->change_count++];
-        if ((size_t)(end - start) >= sizeof made->text)
-            return FAIL(error, EMRIBANK_INVALID, "'%.40s...' is longer than %zu bytes", start,
-                        sizeof made->text - 1);
-        snprintf(made->text, sizeof made->text, "%.*s", (int)(end - start), start);
-        char *equals = strchr(made->text, '=');
-        if (!equals)
-            return FAIL(error, EMRIBANK_INVALID,
-                        "'%.200s' is not KEY=VALUE; write such as m2=10.01,q1=0.5", made->text);
-        *equals = '\0';
-        made->key = trim(made->text);
-        made->value = trim(equals + 1);
-        for (const change *old = c->changes; old < made; old++)
-            if (strcmp(old->key, made->key) == 0)
-                return FAIL(error, EMRIBANK_INVALID, "%.200s is given twice", made->key);
-        if (*end == '\0')
-            return EMRIBANK_OK;
-    }
-}
-
-/* A new model starts from its default options, so it is taken before the other keys. */
-static emribank_status build_other(const arguments *args, comparison *c, emribank_error *error) {
-    for (size_t i = 0; arg_repeat(args, "against", i); i++)
-        TRY(read_changes(c, arg_repeat(args, "against", i), error));
-    for (int pass = 0; pass < 2; pass++)
-        for (const change *next = c->changes; next < c->changes + c->change_count; next++)
-            if ((strcmp(next->key, "model") == 0) == (pass == 0))
-                TRY(system_set(&c->b, next->key, next->value, error));
-    return system_build(&c->b, error);
-}
 
 static emribank_status compare(const arguments *args, comparison *c, emribank_error *error) {
     double distance_gpc = 1;
@@ -78,8 +16,9 @@ static emribank_status compare(const arguments *args, comparison *c, emribank_er
     TRY(arg_noise(args, &noise, error));
     TRY(arg_system(args, &c->a, error));
     TRY(arg_system(args, &c->b, error));
+    TRY(arg_changes(args, "against", &c->b, error));
     TRY(system_build(&c->a, error));
-    TRY(error_prefix(build_other(args, c, error), error, "--against: "));
+    TRY(error_prefix(system_build(&c->b, error), error, "--against: "));
     TRY(noise_spec_build(&noise, &c->noise, error));
     TRY(emribank_matcher_new(c->noise, &c->matcher, error));
 

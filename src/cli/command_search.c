@@ -24,9 +24,7 @@ static emribank_status arg_data(const arguments *args, bool has_sky, strain_sour
 static emribank_status arg_search(const arguments *args, search_options *options, uint64_t *top,
                                   emribank_error *error) {
     *options = (search_options){.bank = args->operands[0],
-                                .noise_is_given = arg_given(args, "noise") ||
-                                                  arg_given(args, "noise-kind") ||
-                                                  arg_given(args, "noise-years"),
+                                .noise_is_given = arg_noise_given(args),
                                 .keep_flagged = arg_given(args, "keep-flagged")};
     TRY(arg_count(args, "top", 0, MAX_CANDIDATES, top, error));
     TRY(arg_sky(args, &options->has_sky, &options->sky_theta, &options->sky_phi, error));

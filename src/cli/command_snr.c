@@ -1,26 +1,22 @@
 #include "cli/csv.h"
 #include "cli/system.h"
 
-#include "job/modes.h"
 #include <emribank/noise.h>
 #include <math.h>
+
+enum { DEFAULT_L_MAX = 8, MOST_MODES = EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2 };
 
 typedef struct {
     binary_system system;
     emribank_noise *noise;
     size_t mode_count;
-    emribank_lm modes[EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2];
-    double snr[EMRIBANK_MAX_L * (EMRIBANK_MAX_L + 1) / 2];
+    emribank_lm modes[MOST_MODES];
+    double snr[MOST_MODES];
 } request;
 
-enum { DEFAULT_L_MAX = 8 };
-
 static emribank_status choose_modes(const arguments *args, request *r, emribank_error *error) {
-    const char *list = arg_text(args, "modes");
-    if (list)
-        return error_prefix(parse_modes(list, sizeof r->modes / sizeof r->modes[0], r->modes,
-                                        &r->mode_count, error),
-                            error, "--modes: ");
+    if (arg_given(args, "modes"))
+        return arg_modes(args, "modes", MOST_MODES, r->modes, &r->mode_count, error);
     for (int l = 2; l <= DEFAULT_L_MAX; l++)
         for (int m = l; m >= 1; m--)
             r->modes[r->mode_count++] = (emribank_lm){l, m};

@@ -1,5 +1,5 @@
-#include "cli/command.h"
 #include "cli/csv.h"
+#include "cli/job_arguments.h"
 #include "task/tabulate/tabulate.h"
 
 #include <emribank/teukolsky.h>
@@ -55,19 +55,17 @@ static emribank_status run_orbit(const arguments *args, emribank_error *error) {
     return EMRIBANK_OK;
 }
 
-static emribank_status run_table(const arguments *args, emribank_error *error) {
-    TRY(arg_require(args, "output", error));
-    run_options options = {
-        .output = arg_text(args, "output"), .force = arg_given(args, "force"), .shards = 1};
-    run_state run;
-    emribank_status status = run_begin(&run, &options, error);
-    if (status == EMRIBANK_OK)
-        status = teukolsky_table_run(&run, error);
-    run_end(&run);
-    return status;
+static emribank_status make_table(run_state *run, const arguments *args, emribank_error *error) {
+    (void)args;
+    return teukolsky_table_run(run, error);
 }
 
-static const command orbit = {
+static emribank_status run_table(const arguments *args, emribank_error *error) {
+    TRY(arg_require(args, "output", error));
+    return with_run(args, make_table, error);
+}
+
+static const command orbit_command = {
     .name = "orbit",
     .summary = "the fluxes or modes of one circular orbit",
     .usage = "--q1 Q --r R [--tolerance T] [--modes spheroidal|spherical]",
@@ -91,7 +89,7 @@ static const command orbit = {
     .run = run_orbit,
 };
 
-static const command table = {
+static const command table_command = {
     .name = "table",
     .summary = "recompute the built-in table",
     .usage = "-o FILE",
@@ -110,5 +108,5 @@ const command command_teukolsky = {
     .usage = "orbit|table ...",
     .description = "Solves the Teukolsky equation for circular equatorial orbits of a Kerr hole.",
     .example = "emribank teukolsky orbit --q1 0.9 --r 3",
-    .subcommands = (const command *const[]){&orbit, &table, NULL},
+    .subcommands = (const command *const[]){&orbit_command, &table_command, NULL},
 };

@@ -26,17 +26,15 @@ static emribank_status read_ranges(const arguments *args, verify_request *reques
 
 static emribank_status read_signals(const arguments *args, verify_request *request,
                                     emribank_error *error) {
-    static const char *const random_only[] = {"injections", "seed", "m1", "m2", "q1", "q2"};
+    static const char *const random_only[] = {"injections", "seed", "m1", "m2", "q1", "q2", NULL};
     request->points_path = arg_text(args, "points");
     if (!request->points_path && !arg_given(args, "injections"))
         return FAIL(error, EMRIBANK_INVALID,
                     "name the signals with --injections N or --points FILE");
-    for (size_t i = 0; request->points_path && i < sizeof random_only / sizeof *random_only; i++)
-        if (arg_given(args, random_only[i]))
-            return FAIL(error, EMRIBANK_INVALID, "--%s is for random signals, not for --points",
-                        random_only[i]);
-    if (request->points_path && arg_given(args, "output"))
-        TRY(output_differs(arg_text(args, "output"), request->points_path, error));
+    if (request->points_path) {
+        TRY(arg_forbid(args, random_only, "is for random signals, not for --points", error));
+        return arg_protect(args, request->points_path, error);
+    }
     TRY(arg_count(args, "injections", 1, MAX_INJECTIONS, &request->injections, error));
     TRY(arg_count(args, "seed", 0, UINT64_MAX, &request->seed, error));
     return read_ranges(args, request, error);
@@ -46,7 +44,7 @@ static emribank_status read_options(const arguments *args, verify_request *reque
                                     emribank_error *error) {
     TRY(read_signals(args, request, error));
     TRY(arg_model(args, &request->model, error));
-    if (arg_given(args, "noise") || arg_given(args, "noise-kind") || arg_given(args, "noise-years"))
+    if (arg_noise_given(args))
         TRY(arg_noise(args, &request->noise, error));
     TRY(arg_positive(args, "minimal-match", UNIT_NONE, &request->minimal_match, error));
     if (request->minimal_match > 1)

@@ -22,14 +22,19 @@ static void print_explanation(int used, const char *text, FILE *out) {
     } while (*text);
 }
 
+char *option_form(const command_option *option, char text[OPTION_FORM_BYTES]) {
+    snprintf(text, OPTION_FORM_BYTES, "%s--%s%s%s",
+             strcmp(option->name, "output") == 0 ? "-o, " : "", option->name,
+             option->value ? " " : "", option->value ? option->value : "");
+    return text;
+}
+
 static void print_options(const command *chosen, FILE *out) {
     fputs("\nOptions:\n", out);
     const command_option *option;
     for (size_t i = 0; (option = command_option_at(chosen, i)); i++) {
-        int used =
-            fprintf(out, "  %s--%s%s%s", strcmp(option->name, "output") == 0 ? "-o, " : "",
-                    option->name, option->value ? " " : "", option->value ? option->value : "");
-        print_explanation(used, option->help, out);
+        char form[OPTION_FORM_BYTES];
+        print_explanation(fprintf(out, "  %s", option_form(option, form)), option->help, out);
     }
     print_explanation(fprintf(out, "  -h, --help"), "print this help", out);
 }

@@ -94,10 +94,9 @@ static char *shard_name(const char *path, const run_options *options,
 static emribank_status check_inputs(const arguments *args, const job_spec *job, const char *output,
                                     emribank_error *error) {
     TRY(check_operands(args, output, error));
-    if (output && job->points.path[0])
-        TRY(output_differs(output, job->points.path, error));
-    if (output && job->cover.start_from.path[0])
-        TRY(output_differs(output, job->cover.start_from.path, error));
+    const char *input;
+    for (size_t i = 0; output && (input = job_input(job, i)); i++)
+        TRY(output_differs(output, input, error));
     return EMRIBANK_OK;
 }
 

@@ -63,12 +63,11 @@ static emribank_status find_command(request *asked, emribank_error *error) {
 }
 
 static bool needs_mpi(const request *asked) {
-    char option[TITLE_BYTES];
     const command *chosen = asked->chosen;
-    if (asked->wants_help || chosen->is_parallel || !chosen->parallel_with)
-        return !asked->wants_help && chosen->is_parallel;
-    snprintf(option, sizeof option, "--%s", chosen->parallel_with);
-    return launcher_present() && has_word(asked, option);
+    if (asked->wants_help)
+        return false;
+    return chosen->is_parallel ||
+           (chosen->parallel_with && launcher_present() && has_word(asked, chosen->parallel_with));
 }
 
 static void print_models(void) {

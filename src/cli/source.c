@@ -1,16 +1,7 @@
 #include "cli/source.h"
 
-#include "job/modes.h"
 #include <math.h>
 #include <strings.h>
-
-emribank_status arg_forbid(const arguments *args, const char *const *names, const char *why,
-                           emribank_error *error) {
-    for (; *names; names++)
-        if (arg_given(args, *names))
-            return FAIL(error, EMRIBANK_INVALID, "--%s %s", *names, why);
-    return EMRIBANK_OK;
-}
 
 static emribank_status arg_polar_angle(const arguments *args, const char *name, double *angle,
                                        emribank_error *error) {
@@ -33,8 +24,8 @@ emribank_status arg_sky(const arguments *args, bool *is_given, double *theta, do
     return arg_quantity(args, "sky-phi", UNIT_ANGLE, phi, error);
 }
 
-static emribank_status arg_modes(const arguments *args, placed_source *source,
-                                 emribank_error *error) {
+static emribank_status choose_modes(const arguments *args, placed_source *source,
+                                    emribank_error *error) {
     emribank_waveform_options *options = &source->options;
     const char *list = arg_text(args, "modes");
     if (!list)
@@ -44,13 +35,8 @@ static emribank_status arg_modes(const arguments *args, placed_source *source,
         options->power_share = 1;
         return EMRIBANK_OK;
     }
-    emribank_lm modes[MAX_LISTED_MODES];
-    TRY(error_prefix(parse_modes(list, MAX_LISTED_MODES, modes, &options->mode_count, error), error,
-                     "--modes: "));
-    for (size_t i = 0; i < options->mode_count; i++)
-        source->modes[i] = (emribank_lm){modes[i].l, modes[i].m};
     options->modes = source->modes;
-    return EMRIBANK_OK;
+    return arg_modes(args, "modes", MAX_LISTED_MODES, source->modes, &options->mode_count, error);
 }
 
 static emribank_status arg_distance(const arguments *args, placed_source *source,
@@ -71,7 +57,7 @@ emribank_status arg_source(const arguments *args, placed_source *source, emriban
     emribank_waveform_options *options = &source->options;
     bool has_sky;
     TRY(arg_system(args, &source->system, error));
-    TRY(arg_modes(args, source, error));
+    TRY(choose_modes(args, source, error));
     TRY(arg_distance(args, source, error));
     TRY(arg_polar_angle(args, "inclination", &options->inclination, error));
     TRY(arg_quantity(args, "phase", UNIT_ANGLE, &options->phase, error));

@@ -36,10 +36,6 @@ typedef struct {
 /* Reads and builds the system too. Call system_free on it even after a failure. */
 emribank_status arg_source(const arguments *args, placed_source *source, emribank_error *error);
 
-/* Refuses any of the options `names`, which end with NULL: "--NAME " and then `why`. */
-emribank_status arg_forbid(const arguments *args, const char *const *names, const char *why,
-                           emribank_error *error);
-
 /* Records the system, with its masses in the detector's frame, and the options. */
 void layout_set_source(file_layout *layout, const placed_source *source);
 

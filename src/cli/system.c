@@ -1,20 +1,24 @@
 #include "cli/system.h"
 
+#include "job/words.h"
 #include "parallel/report.h"
-#include "store/output.h"
 #include "task/flags.h"
 #include <inttypes.h>
 #include <stddef.h>
-#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
-static const char *const model_options[] = {"horizon", "potential", "convention", "calibration"};
-enum { MODEL_OPTIONS = sizeof model_options / sizeof model_options[0] };
-
+/* What options and --against can say of a system: its model, the model's options, then numbers. */
 static const struct {
     const char *name;
     unit_kind unit;
     size_t offset;
-} quantities[] = {
+} keys[] = {
+    {.name = "model"},
+    {.name = "horizon"},
+    {.name = "potential"},
+    {.name = "convention"},
+    {.name = "calibration"},
     {"m1", UNIT_MASS, offsetof(binary_system, binary.m1)},
     {"m2", UNIT_MASS, offsetof(binary_system, binary.m2)},
     {"q1", UNIT_NONE, offsetof(binary_system, binary.q1)},
@@ -24,39 +28,24 @@ static const struct {
     {"f-max", UNIT_FREQUENCY, offsetof(binary_system, band.f_max_hz)},
     {"tolerance", UNIT_ANGLE, offsetof(binary_system, band.tolerance_rad)},
 };
-enum { QUANTITIES = sizeof quantities / sizeof quantities[0], REQUIRED_QUANTITIES = 3 };
+enum { MODEL = 0, M1 = 5, Q1 = 7, KEYS = sizeof keys / sizeof keys[0] };
 
-static emribank_status parse_model(const char *text, model_spec *spec, emribank_error *error) {
-    TRY(model_spec_parse(text, NULL, spec, error));
+/* A new model starts from its default options. */
+static emribank_status set_model_key(model_spec *spec, int key, const char *value,
+                                     emribank_error *error) {
+    if (key != MODEL)
+        return model_spec_set(spec, keys[key].name, value, NULL, error);
+    TRY(model_spec_parse(value, NULL, spec, error));
     if (spec->has_q2)
         return FAIL(error, EMRIBANK_INVALID, "q2 belongs to the system here, not to the model");
     return EMRIBANK_OK;
 }
 
-emribank_status arg_model(const arguments *args, model_spec *spec, emribank_error *error) {
-    if (!spec->name[0])
-        TRY(arg_require(args, "model", error));
-    if (arg_given(args, "model"))
-        TRY(error_prefix(parse_model(arg_text(args, "model"), spec, error), error, "--model: "));
-    for (size_t i = 0; i < MODEL_OPTIONS; i++) {
-        const char *name = model_options[i], *value = arg_text(args, name);
-        if (value)
-            TRY(error_prefix(model_spec_set(spec, name, value, NULL, error), error,
-                             "--%s: ", name));
-    }
-    return EMRIBANK_OK;
-}
-
-emribank_status arg_noise(const arguments *args, noise_spec *spec, emribank_error *error) {
-    static const char *const kinds[] = {"psd", "asd", NULL};
-    const char *name = arg_given(args, "noise") ? arg_text(args, "noise") : "lisa";
-    int kind = -1;
-    TRY(error_prefix(noise_spec_parse(name, NULL, spec, error), error, "--noise: "));
-    TRY(arg_choice(args, "noise-kind", kinds, &kind, error));
-    if (kind >= 0)
-        spec->kind = kind == 0 ? NOISE_KIND_PSD : NOISE_KIND_ASD;
-    TRY(arg_positive(args, "noise-years", UNIT_NONE, &spec->years, error));
-    return error_prefix(noise_spec_resolve(spec, error), error, "--noise: ");
+static emribank_status set_key(binary_system *system, int key, const char *value,
+                               emribank_error *error) {
+    if (key < M1)
+        return set_model_key(&system->spec, key, value, error);
+    return parse_limit(value, keys[key].unit, (double *)((char *)system + keys[key].offset), error);
 }
 
 /* A system that differs from its row of the bank is computed afresh. */
@@ -64,25 +53,33 @@ static void forget_inspiral(binary_system *system) {
     system->inspiral = (emribank_template)EMRIBANK_TEMPLATE_INIT;
 }
 
-emribank_status system_set(binary_system *system, const char *key, const char *value,
-                           emribank_error *error) {
-    const char *keys[QUANTITIES + MODEL_OPTIONS + 2] = {[QUANTITIES + MODEL_OPTIONS] = "model"};
-    for (size_t i = 0; i < QUANTITIES; i++)
-        keys[i] = quantities[i].name;
-    for (size_t i = 0; i < MODEL_OPTIONS; i++)
-        keys[QUANTITIES + i] = model_options[i];
-    int index;
-    TRY(parse_choice(key, keys, &index, error));
-    forget_inspiral(system);
-    emribank_status status;
-    if (index < QUANTITIES)
-        status = parse_quantity(value, quantities[index].unit,
-                                (double *)((char *)system + quantities[index].offset), error);
-    else if (index < QUANTITIES + MODEL_OPTIONS)
-        status = model_spec_set(&system->spec, keys[index], value, NULL, error);
-    else
-        status = parse_model(value, &system->spec, error);
-    return error_prefix(status, error, "%s: ", keys[index]);
+emribank_status arg_model(const arguments *args, model_spec *spec, emribank_error *error) {
+    if (!spec->name[0])
+        TRY(arg_require(args, "model", error));
+    for (int key = MODEL; key < M1; key++) {
+        const char *name = keys[key].name, *value = arg_text(args, name);
+        if (value)
+            TRY(error_prefix(set_model_key(spec, key, value, error), error, "--%s: ", name));
+    }
+    return arg_protect(args, spec->calibration_path, error);
+}
+
+bool arg_noise_given(const arguments *args) {
+    return arg_given(args, "noise") || arg_given(args, "noise-kind") ||
+           arg_given(args, "noise-years");
+}
+
+emribank_status arg_noise(const arguments *args, noise_spec *spec, emribank_error *error) {
+    const char *name = arg_given(args, "noise") ? arg_text(args, "noise") : DEFAULT_NOISE;
+    const char *kind = arg_text(args, "noise-kind"), *years = arg_text(args, "noise-years");
+    TRY(error_prefix(noise_spec_parse(name, NULL, spec, error), error, "--noise: "));
+    if (kind)
+        TRY(error_prefix(noise_spec_set_kind(spec, kind, error), error, "--noise-kind: "));
+    if (years)
+        TRY(error_prefix(noise_spec_set_years(spec, years, error), error, "--noise-years: "));
+    if (spec->is_file)
+        TRY(arg_protect(args, spec->source, error));
+    return error_prefix(noise_spec_resolve(spec, error), error, "--noise: ");
 }
 
 static emribank_status load_row(const arguments *args, binary_system *system,
@@ -90,8 +87,7 @@ static emribank_status load_row(const arguments *args, binary_system *system,
     TRY(arg_require(args, "bank", error));
     TRY(arg_require(args, "row", error));
     TRY(arg_count(args, "row", 0, MAX_GRID_ROWS, &system->row, error));
-    if (arg_given(args, "output"))
-        TRY(output_differs(arg_text(args, "output"), arg_text(args, "bank"), error));
+    TRY(arg_protect(args, arg_text(args, "bank"), error));
     TRY(bank_open(arg_text(args, "bank"), &system->bank, error));
     TRY(bank_read_row(system->bank, system->row, &system->inspiral, error));
     system->spec = system->bank->settings.model;
@@ -105,19 +101,57 @@ emribank_status arg_system(const arguments *args, binary_system *system, emriban
     if (arg_given(args, "bank") || arg_given(args, "row"))
         TRY(load_row(args, system, error));
     TRY(arg_model(args, &system->spec, error));
-    if (arg_given(args, "model"))
-        forget_inspiral(system);
-    for (size_t i = 0; i < MODEL_OPTIONS; i++)
-        if (arg_given(args, model_options[i]))
-            forget_inspiral(system);
-    for (size_t i = 0; i < QUANTITIES; i++) {
-        const char *name = quantities[i].name, *value = arg_text(args, name);
-        if (i < REQUIRED_QUANTITIES && !system->bank)
+    for (int key = MODEL; key < KEYS; key++) {
+        const char *name = keys[key].name, *value = arg_text(args, name);
+        if (key >= M1 && key <= Q1 && !system->bank)
             TRY(arg_require(args, name, error));
         if (value)
-            TRY(error_prefix(system_set(system, name, value, error), error, "--"));
+            forget_inspiral(system);
+        if (value && key >= M1)
+            TRY(error_prefix(set_key(system, key, value, error), error, "--%s: ", name));
     }
     return EMRIBANK_OK;
+}
+
+/* Copies the value of each KEY=VALUE in the list to its key's place. */
+static emribank_status split_changes(char *list, char *values[KEYS], emribank_error *error) {
+    const char *names[KEYS + 1] = {NULL};
+    for (int key = 0; key < KEYS; key++)
+        names[key] = keys[key].name;
+    while (list) {
+        char *change = next_item(&list, ","), *equals = strchr(change, '=');
+        if (!equals)
+            return FAIL(error, EMRIBANK_INVALID,
+                        "'%s' is not KEY=VALUE; write such as m2=10.01,q1=0.5", SHOWN(change));
+        *equals = '\0';
+        int key = 0;
+        TRY(parse_choice(change, names, &key, error));
+        if (values[key])
+            return FAIL(error, EMRIBANK_INVALID, "%s is given twice", names[key]);
+        if (!(values[key] = strdup(trim(equals + 1))))
+            return FAIL_NO_MEMORY(error);
+    }
+    return EMRIBANK_OK;
+}
+
+emribank_status arg_changes(const arguments *args, const char *name, binary_system *system,
+                            emribank_error *error) {
+    char *values[KEYS] = {NULL};
+    emribank_status status = EMRIBANK_OK;
+    for (size_t i = 0; status == EMRIBANK_OK && arg_repeat(args, name, i); i++) {
+        char *list = strdup(arg_repeat(args, name, i));
+        status = list ? split_changes(list, values, error) : FAIL_NO_MEMORY(error);
+        free(list);
+    }
+    for (int key = MODEL; key < KEYS; key++) {
+        if (values[key] && status == EMRIBANK_OK) {
+            forget_inspiral(system);
+            status = error_prefix(set_key(system, key, values[key], error), error,
+                                  "%s: ", keys[key].name);
+        }
+        free(values[key]);
+    }
+    return error_prefix(status, error, "--%s: ", name);
 }
 
 emribank_status system_build(binary_system *system, emribank_error *error) {

@@ -13,6 +13,7 @@ emribank_status arg_model(const arguments *args, model_spec *spec, emribank_erro
 /* TAKES_NOISE. The default is `lisa`. The specification is resolved: make the curve with
  * noise_spec_build. */
 emribank_status arg_noise(const arguments *args, noise_spec *spec, emribank_error *error);
+bool arg_noise_given(const arguments *args);
 
 typedef struct {
     model_spec spec;
@@ -30,10 +31,10 @@ typedef struct {
  * Options given beside --bank change that row's settings. Call system_free even if it fails. */
 emribank_status arg_system(const arguments *args, binary_system *system, emribank_error *error);
 
-/* Changes one key before system_build: model, m1, m2, q1, q2, duration, f_min, f_max, tolerance or
- * an option of the model. - and _ are alike. A new model starts from its default options. */
-emribank_status system_set(binary_system *system, const char *key, const char *value,
-                           emribank_error *error);
+/* Applies an option's lists of KEY=VALUE before system_build. The keys are named as the options of
+ * a system, and a new model is taken first, with its default options. */
+emribank_status arg_changes(const arguments *args, const char *name, binary_system *system,
+                            emribank_error *error);
 
 /* Makes the model and the inspiral, and warns of any flag. */
 emribank_status system_build(binary_system *system, emribank_error *error);

@@ -84,3 +84,18 @@ void job_free(job_spec *job) {
     table_free(&job->points_table);
     free(job);
 }
+
+const char *job_input(const job_spec *job, size_t index) {
+    const job_dephase *scan = &job->dephase;
+    const char *const single[] = {job->points.path,
+                                  job->cover.start_from.path,
+                                  job->cover.noise.is_file ? job->cover.noise.source : "",
+                                  scan->noise.is_file ? scan->noise.source : "",
+                                  job->model.calibration_path,
+                                  scan->reference.spec.calibration_path};
+    const size_t count = sizeof single / sizeof single[0];
+    if (index < count)
+        return single[index];
+    return index - count < scan->model_count ? scan->models[index - count].spec.calibration_path
+                                             : NULL;
+}

@@ -69,7 +69,7 @@ typedef struct {
     size_t terms, amplitude_terms; /* K and J; 0 where they follow from the tolerance */
     job_cover cover;               /* for PLACEMENT_COVER */
     job_dephase dephase;           /* for JOB_DEPHASE */
-    char note[256];                /* empty, or a line for the user on keys that have no effect */
+    char note[2048]; /* empty, or lines for the user, as on keys that have no effect */
 } job_spec;
 
 /* Reads a job file and the text files that it names. Each override is SECTION.KEY=VALUE; an empty
@@ -82,6 +82,10 @@ emribank_status job_from_text(const char *text, job_purpose purpose, job_spec **
                               emribank_error *error);
 
 void job_free(job_spec *job);
+
+/* Path 0, 1, ... of the files that a job can read: empty where this one reads none, and NULL past
+ * the last. */
+const char *job_input(const job_spec *job, size_t index);
 
 /* The whole job as a job file, with its defaults and any calibration terms. The caller frees
  * *text. With `with_output` false it leaves out the output, as a record inside that file should. */

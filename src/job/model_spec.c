@@ -94,7 +94,7 @@ static emribank_status read_terms(char *list, model_spec *spec, emribank_error *
 static emribank_status set_calibration(model_spec *spec, const char *value, const char *folder,
                                        emribank_error *error) {
     spec->calibration_count = 0;
-    snprintf(spec->calibration_name, MODEL_WORD_BYTES, "custom");
+    spec->calibration_path[0] = '\0';
     if (is_word(value, "published"))
         return EMRIBANK_OK;
     if (*skip_blanks(value) == '[') {
@@ -103,12 +103,9 @@ static emribank_status set_calibration(model_spec *spec, const char *value, cons
         free(copy);
         return status;
     }
-    char path[MAX_PATH_BYTES];
-    TRY(path_resolve(value, folder, path, error));
-    const char *name = strrchr(path, '/') + 1, *extension = strrchr(name, '.');
-    snprintf(spec->calibration_name, MODEL_WORD_BYTES, "%.*s",
-             (int)(extension ? (size_t)(extension - name) : strlen(name)), name);
-    return calibration_read(path, spec->calibration, &spec->calibration_count, error);
+    TRY(path_resolve(value, folder, spec->calibration_path, error));
+    return calibration_read(spec->calibration_path, spec->calibration, &spec->calibration_count,
+                            error);
 }
 
 static emribank_status set_label(model_spec *spec, const char *value, emribank_error *error) {
@@ -234,7 +231,12 @@ char *model_spec_text(const model_spec *spec, char text[MODEL_TEXT_BYTES]) {
 }
 
 char *model_spec_label(const model_spec *spec, char label[MODEL_LABEL_BYTES]) {
-    if (!*spec->label)
-        return describe(spec, spec->calibration_name, label, MODEL_LABEL_BYTES);
-    return memcpy(label, spec->label, MODEL_LABEL_BYTES);
+    if (*spec->label)
+        return memcpy(label, spec->label, MODEL_LABEL_BYTES);
+    const char *slash = strrchr(spec->calibration_path, '/');
+    const char *file = slash ? slash + 1 : "custom", *extension = strrchr(file, '.');
+    char stem[MODEL_WORD_BYTES];
+    snprintf(stem, sizeof stem, "%.*s",
+             (int)(extension ? (size_t)(extension - file) : strlen(file)), file);
+    return describe(spec, stem, label, MODEL_LABEL_BYTES);
 }

@@ -4,6 +4,7 @@
 #ifndef JOB_MODEL_SPEC_H
 #define JOB_MODEL_SPEC_H
 
+#include "job/bounds.h"
 #include <emribank/model.h>
 #include <stdbool.h>
 
@@ -17,7 +18,7 @@ typedef struct {
     char horizon[MODEL_WORD_BYTES], potential[MODEL_WORD_BYTES], convention[MODEL_WORD_BYTES];
     size_t calibration_count; /* 0 for the published calibration */
     emribank_calibration_term calibration[EMRIBANK_MAX_CALIBRATION_TERMS];
-    char calibration_name[MODEL_WORD_BYTES]; /* that of its file, if it came from one */
+    char calibration_path[MAX_PATH_BYTES]; /* empty unless the terms came from a file */
     /* For a dephasing scan alone: a q2 that replaces that of the space, and a name. */
     bool has_q2;
     double q2;
@@ -41,7 +42,7 @@ emribank_status model_spec_build(const model_spec *spec, emribank_model **model,
  * models have equal text, and model_spec_parse reads it back. Returns `text`. */
 char *model_spec_text(const model_spec *spec, char text[MODEL_TEXT_BYTES]);
 
-/* The label if one is set; otherwise that text, with a calibration by its name. */
+/* The label if one is set; otherwise that text, with a calibration by its file's name. */
 char *model_spec_label(const model_spec *spec, char label[MODEL_LABEL_BYTES]);
 
 /* The calibration as model_spec_set reads it: `published`, or the terms. */

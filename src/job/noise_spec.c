@@ -27,6 +27,21 @@ emribank_status noise_spec_parse(const char *text, const char *folder, noise_spe
     return EMRIBANK_OK;
 }
 
+emribank_status noise_spec_set_kind(noise_spec *spec, const char *text, emribank_error *error) {
+    int index = 0;
+    TRY(parse_choice(text, (const char *const[]){"psd", "asd", NULL}, &index, error));
+    spec->kind = index == 0 ? NOISE_KIND_PSD : NOISE_KIND_ASD;
+    return EMRIBANK_OK;
+}
+
+emribank_status noise_spec_set_years(noise_spec *spec, const char *text, emribank_error *error) {
+    if (parse_quantity(text, UNIT_NONE, &spec->years, NULL) != EMRIBANK_OK) {
+        TRY(parse_quantity(text, UNIT_TIME, &spec->years, error));
+        spec->years /= EMRIBANK_YEAR_S;
+    }
+    return spec->years > 0 ? EMRIBANK_OK : FAIL(error, EMRIBANK_INVALID, "it must be positive");
+}
+
 static emribank_status curve_name(const noise_spec *spec, char name[64], emribank_error *error) {
     snprintf(name, 64, "%.63s", spec->source);
     if (spec->kind != NOISE_KIND_UNSAID && !spec->is_file)

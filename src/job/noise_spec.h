@@ -6,6 +6,8 @@
 #include <emribank/noise.h>
 #include <stdbool.h>
 
+#define DEFAULT_NOISE "lisa"
+
 typedef enum { NOISE_KIND_UNSAID, NOISE_KIND_PSD, NOISE_KIND_ASD } noise_kind;
 
 /* Plain data, which can be copied. */
@@ -18,9 +20,13 @@ typedef struct {
 } noise_spec;
 
 /* Starts a specification from a name or a path, which is taken from `folder` unless that is NULL.
- * Set `kind` and `years` afterwards. */
+ */
 emribank_status noise_spec_parse(const char *text, const char *folder, noise_spec *spec,
                                  emribank_error *error);
+
+/* `psd` or `asd`; and a number of years, or a time with its unit. */
+emribank_status noise_spec_set_kind(noise_spec *spec, const char *text, emribank_error *error);
+emribank_status noise_spec_set_years(noise_spec *spec, const char *text, emribank_error *error);
 
 /* Makes the curve. A file is read anew, and refused if it no longer has a known digest. */
 emribank_status noise_spec_build(const noise_spec *spec, emribank_noise **noise,

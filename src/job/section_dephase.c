@@ -74,9 +74,10 @@ static emribank_status take_times(const axis *times, job_spec *job, emribank_err
         job->dephase.times_s[i] = axis_value(times, i);
     /* With f_max the inspirals run on past the duration. */
     if (job->band.f_max_hz == 0 && times->high > job->band.duration_s * (1 + 1e-12))
-        snprintf(job->note, sizeof job->note,
-                 "[dephase] times: %g s is beyond the duration, %g s, so its results will be NaN",
-                 times->high, job->band.duration_s);
+        text_append(
+            job->note, sizeof job->note,
+            "%s[dephase] times: %g s is beyond the duration, %g s, so its results will be NaN",
+            *job->note ? "\n" : "", times->high, job->band.duration_s);
     return EMRIBANK_OK;
 }
 

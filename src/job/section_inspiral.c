@@ -1,23 +1,16 @@
 /* The [inspiral] section of a job. */
 #include "job/sections.h"
 #include "numeric/error.h"
-#include <math.h>
-
-static bool is_none(const char *text) {
-    return is_word(text, "none") || is_word(text, "inf");
-}
 
 /* Reads one member of the band, and has the library check it. */
 static emribank_status read_band_key(const job_entries *entries, job_key key, unit_kind unit,
                                      double *member, emribank_band *band, emribank_error *error) {
     const char *text = entries->value[key];
-    if (!text || (unit == UNIT_FREQUENCY && is_none(text)))
+    if (!text)
         return EMRIBANK_OK;
-    if (key == KEY_DURATION && is_none(text))
-        *member = INFINITY;
-    else
-        TRY(read_quantity(entries, key, unit, member, error));
-    if (key == KEY_F_MAX && *member == 0)
+    TRY_KEY(key, parse_limit(text, unit, member, error));
+    /* To the library 0 is no limit, which whoever writes the number hardly means. */
+    if (key == KEY_F_MAX && *member == 0 && parse_quantity(text, unit, member, NULL) == EMRIBANK_OK)
         return FAIL_KEY(key, "it must be positive, or none");
     return entry_status(entries, key, emribank_band_check(band, error), error);
 }

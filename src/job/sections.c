@@ -21,10 +21,10 @@ emribank_status read_count(const job_entries *entries, job_key key, uint64_t lea
 
 void note_unused(const job_entries *entries, job_key first, job_key last, const char *reason,
                  job_spec *job) {
-    for (job_key key = first; key <= last && !*job->note; key++)
+    for (job_key key = first; key <= last; key++)
         if (entries->value[key])
-            snprintf(job->note, sizeof job->note, "[%s] %s has no effect: %s", key_section(key),
-                     key_name(key), reason);
+            text_append(job->note, sizeof job->note, "%s[%s] %s has no effect: %s",
+                        *job->note ? "\n" : "", key_section(key), key_name(key), reason);
 }
 
 /* A digest is 16 hexadecimal digits, after `hdf5-` for such a file. */
@@ -53,32 +53,18 @@ emribank_status read_file_key(const job_entries *entries, job_key key, job_file 
     return EMRIBANK_OK;
 }
 
-static emribank_status read_years(const job_entries *entries, job_key key, double *years,
-                                  emribank_error *error) {
-    if (!entries->value[key])
-        return EMRIBANK_OK;
-    if (parse_quantity(entries->value[key], UNIT_NONE, years, NULL) != EMRIBANK_OK) {
-        TRY(read_quantity(entries, key, UNIT_TIME, years, error));
-        *years /= EMRIBANK_YEAR_S;
-    }
-    return *years > 0 ? EMRIBANK_OK : FAIL_KEY(key, "it must be positive");
-}
-
 emribank_status read_noise(const job_entries *entries, job_key key, noise_spec *noise,
                            emribank_error *error) {
-    static const char *const kinds[] = {"psd", "asd", NULL};
     const job_key digest_key = key + 1, kind_key = key + 2, years_key = key + 3;
-    const char *text = entries->value[key] ? entries->value[key] : "lisa";
+    const char *text = entries->value[key] ? entries->value[key] : DEFAULT_NOISE;
     TRY_KEY(key, noise_spec_parse(text, entry_folder(entries, key), noise, error));
     bool is_hdf5 = false;
     if (noise->is_file)
         TRY(read_digest(entries, digest_key, &is_hdf5, &noise->digest, error));
-    if (entries->value[kind_key]) {
-        int kind = 0;
-        TRY_KEY(kind_key, parse_choice(entries->value[kind_key], kinds, &kind, error));
-        noise->kind = kind == 0 ? NOISE_KIND_PSD : NOISE_KIND_ASD;
-    }
-    TRY(read_years(entries, years_key, &noise->years, error));
+    if (entries->value[kind_key])
+        TRY_KEY(kind_key, noise_spec_set_kind(noise, entries->value[kind_key], error));
+    if (entries->value[years_key])
+        TRY_KEY(years_key, noise_spec_set_years(noise, entries->value[years_key], error));
     if (entries->recorded)
         return EMRIBANK_OK;
     job_key blamed = !noise->is_file && entries->value[kind_key] ? kind_key

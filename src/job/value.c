@@ -53,6 +53,15 @@ emribank_status parse_quantity(const char *text, unit_kind kind, double *value,
     return apply_unit(plain, unit, kind, value, error);
 }
 
+emribank_status parse_limit(const char *text, unit_kind kind, double *value,
+                            emribank_error *error) {
+    bool may_be_none = kind == UNIT_TIME || kind == UNIT_FREQUENCY;
+    if (!may_be_none || !(is_word(text, "none") || is_word(text, "inf")))
+        return parse_quantity(text, kind, value, error);
+    *value = kind == UNIT_TIME ? INFINITY : 0;
+    return EMRIBANK_OK;
+}
+
 emribank_status parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *value,
                             emribank_error *error) {
     char copy[MAX_SCALAR_BYTES], *plain;

@@ -3,7 +3,7 @@
  *
  * Each function reads the whole of `text`, ignoring blanks and quotes round it. A failure is
  * EMRIBANK_INVALID, with a message that quotes the text and gives the cause; the caller adds where
- * it stood with error_prefix. No result is NaN or infinite. */
+ * it stood with error_prefix. No number is read as NaN or infinite. */
 #ifndef JOB_VALUE_H
 #define JOB_VALUE_H
 
@@ -13,6 +13,9 @@
 
 emribank_status parse_quantity(const char *text, unit_kind kind, double *value,
                                emribank_error *error);
+
+/* The same for a limit of the band, which may be `none`: an infinite time, or a frequency of 0. */
+emribank_status parse_limit(const char *text, unit_kind kind, double *value, emribank_error *error);
 
 /* A whole number from `least` to `most`, which may be written as 1e6. */
 emribank_status parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *value,

@@ -121,6 +121,40 @@ def test_row_of_a_bank_is_the_same_system(emribank, bank):
     assert "120 rows" in emribank("inspiral", "--bank", bank, "--row", 120, status=2).stderr
 
 
+def test_options_take_the_values_of_job_files(emribank):
+    band = ["--duration", "none", "--f-min", "3 mHz", "--f-max", "none", "--samples", 2]
+    table = emribank.table("inspiral", *SYSTEM, *band)
+    assert table["f_gw"][0] == pytest.approx(3e-3) and table["r"][1] == pytest.approx(7.55, 0.01)
+    snrs = [emribank("snr", *SYSTEM, "--noise-years", y).stdout for y in ("0.5", "6 months", "1")]
+    assert snrs[0] == snrs[1] != snrs[2]
+
+
+SCAN = ["dephase", "job.ini", "--set=dephase.times=1 d"]
+COVER = ["generate", "job.ini", "--set=bank.placement=cover"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["inject", *SYSTEM, "--noise", "psd.txt", "-o", "psd.txt"],
+        ["waveform", *SYSTEM, "--dt=10", "--calibration", "fit.csv", "-o", "./fit.csv"],
+        ["waveform", *SYSTEM[2:], "--dt=10", "--model=eob(calibration=fit.csv)", "-o", "fit.csv"],
+        ["generate", "job.ini", "--set=bank.calibration=fit.csv", "-o", "fit.csv"],
+        [*COVER, "--set=bank.noise=psd.txt", "-o", "psd.txt"],
+        [*SCAN, "--set=dephase.noise=psd.txt", "-o", "psd.txt"],
+        [*SCAN, "--set=dephase.reference=eob(calibration=fit.csv)", "-o", "fit.csv"],
+        [*SCAN, "--set=dephase.models=seob, eob(calibration=fit.csv)", "-o", "fit.csv"],
+    ],
+)
+def test_no_input_is_replaced_even_by_force(emribank, words):
+    write_job(emribank, m1=1e6, m2=10, q1=0, q2=0, inspiral="duration = 1 d")
+    inputs = {"psd.txt": "1e-5 1e-40\n1 1e-40\n", "fit.csv": "2,2,1,9,-3,0.5\n"}
+    for name, text in inputs.items():
+        (emribank.folder / name).write_text(text)
+    assert "is also an input" in emribank(*words, "--force", status=2).stderr
+    assert {name: (emribank.folder / name).read_text() for name in inputs} == inputs
+
+
 @pytest.mark.parametrize("text", ["3:7", ":2", "118:", "-3:", "100:999", ":"])
 def test_info_rows_read_back_exactly(emribank, bank, text):
     part = slice(*(int(end) if end else None for end in text.split(":")))

@@ -43,12 +43,13 @@ def test_every_way_to_write_the_changes_agrees(emribank):
     ways = [
         ["model=eob(horizon=off,convention=primary),m2=10.001"],
         [" horizon = off, convention=primary , m2=10.001, model=eob"],
+        ["Horizon=off,convention=primary,M2=10.001,Model=eob"],
         ["horizon=off", "model=eob", "convention=primary,m2=10.001"],
     ]
     found = [
         one_row(emribank, "match", *SYSTEM, *(f"--against={text}" for text in way)) for way in ways
     ]
-    assert found[0] == found[1] == found[2]
+    assert all(other == found[0] for other in found)
     assert found[0] != one_row(emribank, "match", *SYSTEM, "--against", "model=eob,m2=10.001")
 
 
@@ -98,6 +99,7 @@ def test_snrs_by_mode(emribank):
         (("match", "--against", "10.1"), "not KEY=VALUE"),
         (("match", "--against", "m2=10,1"), "not KEY=VALUE"),
         (("match", "--against", "m2=11,m2=12"), "m2 is given twice"),
+        (("match", "--against", "f_max=5mHz", "--against", "F-max=6mHz"), "f-max is given twice"),
         (("match", "--against", "mass=3"), "mass"),
         (("match", "--against", "q1=1.5"), "--against: q1"),
         (("match", "--against", "m2=11", "--noise", "narrow.txt"), "extend the curve"),

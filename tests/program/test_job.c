@@ -178,6 +178,8 @@ static void keys_without_effect_get_a_note(void) {
         {BANK SPACE, JOB_GENERATE, NULL},
         {BANK "seed = 1\n" SPACE, JOB_GENERATE, "[bank] seed has no effect"},
         {BANK "horizon = off\n" SCAN "models = eob\n", JOB_DEPHASE, "[bank] horizon has no"},
+        {BANK "seed = 1\nminimal_match = 0.9\n" SPACE, JOB_GENERATE, "cover\n[bank] seed has no"},
+        {BANK "seed = 1\n" SCAN "[inspiral]\nduration = 1 d\n", JOB_DEPHASE, "NaN\n[bank] seed"},
         {BANK SCAN "[inspiral]\nduration = 1 d\n", JOB_DEPHASE, "beyond the duration"},
         {BANK SCAN "[inspiral]\nduration = 1 d\nf_max = 1 mHz\n", JOB_DEPHASE, NULL}};
     for (size_t i = 0; i < COUNT(cases); i++) {
