@@ -3,9 +3,10 @@
 
 # module load gcc openmpi hdf5 gsl fftw
 
-# The program: the one built beside this folder, or else the one on the PATH.
-program=${EMRIBANK:-${here:?}/../build/emribank}
+# The program: $EMRIBANK, or else the one built beside this folder, or else the one on the PATH.
+program=${here:?}/../build/emribank
 [[ -x $program ]] || program=emribank
+program=${EMRIBANK:-$program}
 
 # What starts the ranks; `srun --mpi=list` shows what a cluster offers. If none works: (mpirun)
 launcher=(srun --mpi=pmix --kill-on-bad-exit)

@@ -1,8 +1,10 @@
 """The batch scripts, submitted to a real SLURM from a folder whose name a shell would act on."""
 
 import filecmp
+import os
 import re
 import shutil
+import subprocess
 import tempfile
 
 import pytest
@@ -154,3 +156,11 @@ def test_a_launcher_that_starts_nothing_is_no_success(slurm, work):
     slurm.drain()
     assert slurm.field(job, "State") == "FAILED"
     assert "there is no ./bank.h5" in work.log()
+
+
+def test_a_mistyped_program_is_not_replaced_by_another(emribank):
+    path = f"{emribank.path.parent}{os.pathsep}{os.environ['PATH']}"
+    here = emribank.root / "slurm"
+    environment = {"PATH": path, "here": here, "EMRIBANK": "/no/emribank", "SLURM_JOB_ID": "1"}
+    done = subprocess.run(["bash", here / "common.sh"], env=environment, capture_output=True)
+    assert done.returncode == 2 and b"cannot find /no/emribank" in done.stderr
