@@ -34,7 +34,7 @@ def main(program: str, picture: str) -> None:
         with emribank.open(bank) as templates, emribank.open(scan) as errors:
             plot.tracks(templates, ax=left)
             plot.dephasing_map(errors, ax=right)
-    right.set_title(right.get_title())
+    right.set_title(right.get_title())  # in the size of the left one
     figure.savefig(picture, dpi=100)
 
 

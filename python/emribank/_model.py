@@ -51,7 +51,7 @@ def _read_calibration(path: str | os.PathLike[str]) -> list[list[str]]:
 def _calibration_terms(calibration: Calibration) -> tuple[tuple[float, ...], ...]:
     rows: Iterable[Sequence[Any]]
     if isinstance(calibration, str) and calibration.startswith("["):
-        rows = [term.split(",") for term in calibration.strip("[]").split("|")]
+        rows = [term.split(",") for term in calibration.strip("[]").split("|") if term]
     elif isinstance(calibration, str | os.PathLike):
         rows = _read_calibration(calibration)
     else:

@@ -197,6 +197,8 @@ def test_models_read_back_from_their_text():
     assert model.options == {"horizon": "off"}
     assert pickle.loads(pickle.dumps(model)) == Model(str(model)) == model != Model("seob")
     assert emribank.flux(str(model), 0.4, 0.5).infinity != emribank.flux("seob", 0.4, 0.5).infinity
+    bare = pickle.loads(pickle.dumps(Model("eob", calibration=[])))
+    assert emribank.flux(bare, 0.4, 0.5) == emribank.flux("eob-uncal", 0.4, 0.5)
     assert (model.feels_q2, len(model.modes), len(emribank.models())) == (True, 35, 9)
 
 
