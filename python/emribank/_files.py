@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from ._checksums import find_damage
 from ._library import InvalidError
 from ._model import Model
 from ._templates import Templates
@@ -77,6 +78,11 @@ class File:
     def close(self) -> None:
         self.hdf.close()
 
+    def _open_hdf(self) -> h5py.File:
+        if not self.hdf:
+            raise InvalidError(f"{self.path} is closed")
+        return self.hdf
+
     def __len__(self) -> int:
         return len(self.dataset(self.columns[0])) if self.columns else 0
 
@@ -92,22 +98,20 @@ class File:
         return iter(self.keys())
 
     def __contains__(self, name: str) -> bool:
-        return _ALIASES.get(name, name) in self.hdf
+        return _ALIASES.get(name, name) in self._open_hdf()
 
     def __getitem__(self, name: str) -> Any:
         return self.read(name)
 
     def attributes(self, name: str) -> dict[str, Any]:
         """The attributes of a group or a dataset."""
-        return {key: _plain(value) for key, value in self.hdf[name].attrs.items()}
+        return {key: _plain(value) for key, value in self._open_hdf()[name].attrs.items()}
 
     def dataset(self, name: str) -> h5py.Dataset:
         """The dataset itself, unread."""
         if not isinstance(name, str):
             raise TypeError("datasets are named by strings; a bank's rows are bank.templates(rows)")
-        if not self.hdf:
-            raise InvalidError(f"{self.path} is closed")
-        found = self.hdf.get(_ALIASES.get(name, name))
+        found = self._open_hdf().get(_ALIASES.get(name, name))
         if not isinstance(found, h5py.Dataset):
             raise KeyError(f"{self.path} has no dataset {name}, but {', '.join(self.keys())}")
         return found
@@ -119,6 +123,14 @@ class File:
         """Rows of a dataset: one, a slice, a list in any order, or a mask."""
         values = _read(self.dataset(name), rows)
         return np.char.decode(values)[()] if values.dtype.kind == "S" else values
+
+    def check(self) -> None:
+        """Reads the whole file in pieces, and raises InvalidError unless it matches its checksums.
+
+        Nothing else compares them, since a row's checksum covers all its columns together.
+        """
+        if damage := find_damage(self._open_hdf(), self.attrs):
+            raise InvalidError(f"{self.path} is damaged: {damage}")
 
     def chunks(self, rows: int = 65536) -> Iterator[slice]:
         """Slices that cover the file, for working through one that is larger than memory."""
@@ -168,7 +180,7 @@ class Bank(File):
         return Templates(self.model, *(self.read(name, rows) for name in _TEMPLATE_COLUMNS))
 
 
-def _check(hdf: h5py.File, path: str) -> None:
+def _refuse_unusable(hdf: h5py.File, path: str) -> None:
     if "format_version" not in hdf.attrs or "kind" not in hdf.attrs:
         raise InvalidError(f"{path} is an HDF5 file, but not one that emribank wrote")
     version = hdf.attrs["format_version"]
@@ -195,7 +207,7 @@ def open(path: str | os.PathLike[str]) -> Any:
     except OSError as error:
         raise InvalidError(f"{path} is not an HDF5 file, or is damaged: {error}") from None
     try:
-        _check(hdf, path)
+        _refuse_unusable(hdf, path)
         return Bank(hdf) if _plain(hdf.attrs["kind"]) == "bank" else File(hdf)
     except BaseException:
         hdf.close()

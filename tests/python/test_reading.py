@@ -115,6 +115,43 @@ def test_files_that_cannot_be_trusted_are_refused(copy, change, words):
         emribank.open(copy)
 
 
+def nudge(dataset, index):
+    dataset[index] = np.nextafter(dataset[index], 1e9, dtype=dataset.dtype)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda file: nudge(file["mass1"], 0), "row 0 "),
+        (lambda file: nudge(file["inspiral/amplitude"], (47, 3)), "row 47 "),
+        (lambda file: file["approximant"].__setitem__(30, b"EMRIBank"), "row 30 "),
+        (lambda file: file["integrity/progress"].__setitem__(2, 7), "do not add up"),
+        (lambda file: file.pop("flags"), "missing"),
+    ],
+)
+def test_check_finds_the_least_change(copy, change, words, monkeypatch):
+    monkeypatch.setattr("emribank._checksums._PIECE_BYTES", 5000)
+    with emribank.open(copy) as bank:
+        bank.check()
+    with h5py.File(copy, "r+") as file:
+        change(file)
+    with emribank.open(copy) as bank, pytest.raises(emribank.InvalidError, match=words):
+        bank.check()
+
+
+def test_check_covers_shards_arrays_and_series(program, make, bank_path, tmp_path):
+    spectra = ("--df", 1e-5, "--quantity", "modes", "-o", tmp_path / "spectra.h5")
+    program("waveform", "--bank", bank_path, "--row", 0, *spectra)
+    scan = make("scan-shard.h5", command="dephase", options=("--shard", "1/2"))
+    for path, name in ((scan, "times"), (tmp_path / "spectra.h5", "f")):
+        with emribank.open(path) as file:
+            file.check()
+        with h5py.File(path, "r+") as file:
+            nudge(file[name], 1)
+        with emribank.open(path) as file, pytest.raises(emribank.InvalidError, match=f": {name} "):
+            file.check()
+
+
 def test_missing_and_cut_files_are_refused(copy):
     copy.write_bytes(copy.read_bytes()[:-1000])
     with pytest.raises(emribank.InvalidError, match="damaged"):
@@ -129,6 +166,7 @@ def test_missing_and_cut_files_are_refused(copy):
 @pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("formats/*.h5")))
 def test_files_of_every_release_open_whole(path):
     with emribank.open(path) as file:
+        file.check()
         assert len(file) > 0 and all(len(file[name]) == len(file) for name in file.columns)
         if file.kind == "bank":
             stored = file.templates()
