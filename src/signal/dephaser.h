@@ -35,4 +35,8 @@ struct emribank_dephaser {
 emribank_status dephaser_fill_mode(const emribank_dephaser *dephaser, const emribank_model *model,
                                    const emribank_dephasing *mode, emribank_error *error);
 
+/* Widens a band to the frequencies of the (2,2) mode that the mismatches of the model last compared
+ * need. emribank_dephase with no modes is enough for that. */
+void dephaser_widen_band(const emribank_dephaser *dephaser, double *f_low_hz, double *f_high_hz);
+
 #endif

@@ -126,3 +126,18 @@ emribank_status dephaser_fill_mode(const emribank_dephaser *dephaser, const emri
         TRY(fill_row(dephaser, model, mode, row, error));
     return EMRIBANK_OK;
 }
+
+void dephaser_widen_band(const emribank_dephaser *dephaser, double *f_low_hz, double *f_high_hz) {
+    const drift_request *request = &dephaser->request;
+    size_t times = dephaser->options.time_count;
+    for (size_t row = 0; row < request->rows; row++) {
+        double widest = -INFINITY, f_lower = dephaser->reference_tracks.rows[row].f_lower;
+        for (size_t i = row * times; i < (row + 1) * times; i++)
+            if (!isnan(request->of_reference.s[i] + request->unaligned_s[i]))
+                widest = fmax(widest, fmax(request->of_reference.s[i], request->unaligned_s[i]));
+        if (isfinite(widest)) {
+            *f_low_hz = fmin(*f_low_hz, f_lower);
+            *f_high_hz = fmax(*f_high_hz, f_lower * exp(widest));
+        }
+    }
+}

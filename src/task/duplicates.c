@@ -1,6 +1,6 @@
 #include "task/duplicates.h"
 
-#include "parallel/run.h"
+#include "task/stop.h"
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -53,6 +53,5 @@ emribank_status find_duplicates(const duplicate_search *search, emribank_error *
         status = set.slots ? run_pass(search, pass, passes, &set, error) : FAIL_NO_MEMORY(error);
         free(set.slots);
     }
-    TRY_ALL(status, error);
-    return team_any(stop_requested()) ? stop_now(error) : EMRIBANK_OK;
+    return agree_or_stop(status, error);
 }

@@ -20,7 +20,7 @@ emribank_status points_open(const run_state *run, job_spec *job, point_source *s
                             emribank_error *error);
 
 /* Collective. Opens a text table, a bank or a PyCBC file without a job, and refuses rows outside
- * the model's domain. `digest` gets a hash of the numbers. */
+ * the model's domain. `digest` gets a hash of the numbers. In a dry run only the root may read. */
 emribank_status points_open_file(const run_state *run, const char *path,
                                  const emribank_model *model, point_source *source,
                                  uint64_t *digest, emribank_error *error);

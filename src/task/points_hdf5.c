@@ -2,6 +2,7 @@
 
 #include "store/foreign.h"
 #include "store/reader.h"
+#include "task/stop.h"
 #include <stdlib.h>
 #include <sys/param.h>
 #include <xxhash.h>
@@ -152,9 +153,7 @@ emribank_status points_from_hdf5(const char *path, point_check *check, const voi
     emribank_status status = file ? open_file(path, file, error) : FAIL_NO_MEMORY(error);
     if (status == EMRIBANK_OK)
         status = survey_share(path, file, check, context, digest, error);
-    status = team_verdict(status, error);
-    if (status == EMRIBANK_OK && team_any(stop_requested()))
-        status = stop_now(error);
+    status = agree_or_stop(status, error);
     if (status != EMRIBANK_OK || !file) {
         close_points(file);
         return status;

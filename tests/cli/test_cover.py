@@ -96,6 +96,23 @@ def test_noise_file_with_a_line_in_the_band(emribank):
     assert "psd.txt" in message.stderr and "no.h5" not in " ".join(names(emribank))
 
 
+def test_noise_that_misses_only_a_corner_is_refused_before_any_work(emribank):
+    corner = ["--model=eob", "--m1=0.99e6", "--m2=10.1", "--q1=0.51", "--duration=60d"]
+    highest = emribank.table("inspiral", *corner)["f_gw"][-1]
+    for margin, status in ((1 - 1e-5, 2), (1 + 1e-5, 0)):
+        np.savetxt(emribank.folder / "psd.txt", [[1e-3, 1e-40], [highest * margin, 1e-40]])
+        emribank(*words(emribank, noise="psd.txt", duration="60 d"), "--dry-run", status=status)
+
+
+def test_a_signal_stops_the_planning(emribank):
+    command = words(emribank, job="cover-wide.ini", duration="2 yr", max_templates=1e12)
+    process = emribank.start(*command)
+    assert "planning" in process.stderr.readline()
+    process.send_signal(signal.SIGTERM)
+    emribank.finish(process, status=75, timeout=60)
+    assert names(emribank) == []
+
+
 @slow
 def test_existing_bank_is_kept_and_completed(emribank):
     emribank(*words(emribank, "half.h5", m1="0.99e6 .. 1e6", q1="0.5 .. 0.51"))

@@ -1,5 +1,7 @@
 """`emribank dephase`: its file, its summary and its refusals."""
 
+import re
+
 import numpy as np
 import pytest
 from bank_tools import datasets
@@ -153,3 +155,25 @@ def test_bad_input_is_refused_before_any_work(emribank, setting, cause):
     (emribank.folder / "narrow.txt").write_text("0.002 1e-40\n1 1e-40\n")
     assert cause in scan(emribank, setting, status=2).stderr
     assert not list(emribank.folder.glob("scan.h5*"))
+
+
+def test_the_band_that_a_refusal_names_is_that_of_every_row_and_mode(emribank):
+    masses = np.full(700, 1e6)
+    masses[[1, 698]] = 3e6, 3e5
+    rows = "".join(f"{m1 + i},10,0.5\n" for i, m1 in enumerate(masses))
+    (emribank.folder / "points.csv").write_text("m1,m2,q1\n" + rows)
+    (emribank.folder / "job.ini").write_text(
+        "[space]\npoints = points.csv\n[inspiral]\nduration = 2 d\n"
+        "[dephase]\nmodels = eob, kludge\ntimes = 1 d\nmodes = 33\nnoise = psd.txt\n"
+    )
+
+    def with_noise(low, high, **options):
+        np.savetxt(emribank.folder / "psd.txt", [[low, 1e-40], [high, 1e-40]])
+        return emribank("dephase", "job.ini", "-o", "scan.h5", **options).stderr
+
+    message = with_noise(5e-3, 2e-2, status=2, ranks=2)
+    low, high = map(float, re.search(r"runs from (\S+) to (\S+) Hz", message).groups())
+    assert f"from {low:g} to {high:g} Hz" in with_noise(low / 1.0001, high / 1.0001, status=2)
+    assert not list(emribank.folder.glob("scan.h5*"))
+    with_noise(low / 1.0001, high * 1.0001)
+    assert datasets(emribank.folder / "scan.h5")["f_lower"][1] == pytest.approx(low, rel=1e-5)

@@ -132,6 +132,23 @@ def test_bad_requests_are_refused(emribank, cover, options, cause):
     assert names(emribank) == ["narrow.txt"]
 
 
+def test_noise_must_cover_every_signal_before_any_work(emribank, cover):
+    rows = ["1e6,10,0.5\n"] * 1000
+    rows[998] = "1e7,10,0.5\n"
+    (emribank.folder / "signals.csv").write_text("m1,m2,q1\n" + "".join(rows))
+    (emribank.folder / "psd.txt").write_text("1e-3 1e-40\n1e-2 1e-40\n")
+    options = ["--points=signals.csv", "--noise=psd.txt"]
+    for more in (["-o", "fits.h5"], ["--dry-run"]):
+        assert "psd.txt covers" in emribank("verify", cover, *options, *more, status=2).stderr
+    assert names(emribank) == ["psd.txt", "signals.csv"]
+
+
+def test_dry_run_of_a_table_too_long_for_every_rank_to_hold(emribank, cover):
+    (emribank.folder / "signals.csv").write_text("m1,m2,q1\n" + "1e6,10,0.5\n" * 270000)
+    said = emribank("verify", cover, "--points=signals.csv", "--dry-run", ranks=2)
+    assert "rows: 270000" in said.stdout
+
+
 @pytest.mark.unsanitized
 def test_stopped_and_sharded_runs_give_the_same_file(emribank, cover):
     shutil.copy(cover, emribank.folder)

@@ -17,11 +17,6 @@ static size_t signals_for(double templates, double each) {
     return (size_t)fmax(templates * each, LEAST_SIGNALS);
 }
 
-static bool goes_on(cell_placer *placer) {
-    placer->was_stopped = placer->must_stop && placer->must_stop();
-    return !placer->was_stopped;
-}
-
 static emribank_status take_existing(cell_placer *placer, const cover_cell *cell,
                                      emribank_error *error) {
     double margin = 2 * cell->level_reach;
@@ -53,7 +48,7 @@ static emribank_status seed_sites(cell_placer *placer, const cover_cell *cell,
 /* Checks go on until one adds next to nothing. */
 static emribank_status check_cell(cell_placer *placer, const cover_cell *cell,
                                   emribank_error *error) {
-    for (uint64_t round = 1; round <= MOST_CHECKS && goes_on(placer); round++) {
+    for (uint64_t round = 1; round <= MOST_CHECKS; round++) {
         double templates = fmax((double)placer->arrangement.count, cell->templates);
         TRY(crowd_draw(&placer->crowd, cell, random_bits(cell->seed, round), 0,
                        signals_for(templates, CHECK_SIGNALS), error));
@@ -98,8 +93,6 @@ emribank_status place_cell(cell_placer *placer, const cover_cell *cell, emribank
     TRY(take_existing(placer, cell, error));
     size_t existing = placer->templates.count;
     TRY(seed_sites(placer, cell, error));
-    if (!goes_on(placer))
-        return EMRIBANK_OK;
     TRY(relax_sites(&placer->arrangement, &placer->crowd, MISSED_AIM, error));
     TRY(realize_sites(&placer->arrangement, &placer->crowd, cell, &placer->templates, error));
     TRY(check_cell(placer, cell, error));

@@ -15,8 +15,6 @@ typedef struct {
     const cover_space *space;
     const existing_template *existing;
     size_t existing_count;
-    bool (*must_stop)(void); /* may be NULL; a cell that it interrupts has no result */
-    bool was_stopped;
     signal_crowd crowd;
     site_arrangement arrangement;
     template_set templates;

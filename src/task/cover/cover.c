@@ -5,6 +5,7 @@
 #include "task/cover/estimate.h"
 #include "task/cover/share.h"
 #include "task/generate.h"
+#include "task/stop.h"
 #include <inttypes.h>
 #include <math.h>
 #include <sys/param.h>
@@ -14,6 +15,9 @@ enum { CHUNK = 1024 };
 
 /* Charts describe only templates that match well, and the exact match is good to 1e-4. */
 static const double LEAST_MINIMAL_MATCH = 0.5, GREATEST_MINIMAL_MATCH = 0.9999;
+
+/* From about here on, planning takes long enough to mention. */
+static const double LONG_PLAN_TEMPLATES = 1e7;
 
 typedef struct {
     run_state *run;
@@ -60,6 +64,7 @@ static emribank_status describe_existing(cover_task *task, template_set *set,
     const point_source *old = &task->old_points;
     TRY(RESIZE(task->existing, old->rows, error));
     for (uint64_t first = 0; first < old->rows; first += CHUNK) {
+        TRY(stop_if_asked(error));
         emribank_binary binaries[CHUNK];
         size_t count = MIN(old->rows - first, CHUNK);
         TRY(points_binaries(old, first, count, binaries, error));
@@ -93,7 +98,9 @@ static emribank_status prepare_cells(cover_task *task, uint64_t *identity, emrib
 static emribank_status place(cover_task *task, uint64_t *added, emribank_error *error) {
     double start = clock_seconds();
     uint64_t identity = 0;
-    TRY_ALL(prepare_cells(task, &identity, error), error);
+    if (task->expected > LONG_PLAN_TEMPLATES)
+        report("planning the cells of about %.2g templates", task->expected);
+    TRY(agree_or_stop(prepare_cells(task, &identity, error), error));
     TRY(shelf_open(&task->shelf, task->run, identity, error));
     report("placing about %.2g templates in %zu cell%s", task->expected, task->plan.count,
            task->plan.count == 1 ? "" : "s");
@@ -150,25 +157,31 @@ static emribank_status place_and_write(cover_task *task, emribank_error *error) 
     return status;
 }
 
+/* On the root, a dry run prints its estimate, and a real one refuses too many templates. */
+static emribank_status foresee(cover_task *task, emribank_error *error) {
+    if (!team_is_root())
+        return EMRIBANK_OK;
+    if (task->run->options.dry_run)
+        return cover_print_estimate(task->run, task->job, &task->space, task->expected,
+                                    task->old_points.rows, error);
+    return cover_check_limit(task->job, &task->space.request, task->expected, error);
+}
+
 static emribank_status run_cover(cover_task *task, emribank_error *error) {
-    TRY_ALL(open_space(task, error), error);
+    TRY(agree_or_stop(open_space(task, error), error));
     job_file *start = &task->job->cover.start_from;
     if (start->path[0])
         TRY(error_prefix(points_open_file(task->run, start->path, task->model, &task->old_points,
                                           &start->digest, error),
                          error, "start_from: "));
     if (task->run->options.dry_run)
-        return team_agree(team_is_root()
-                              ? cover_print_estimate(task->run, task->job, &task->space,
-                                                     task->expected, task->old_points.rows, error)
-                              : EMRIBANK_OK,
-                          error);
+        return agree_or_stop(foresee(task, error), error);
     bool is_whole = false;
     TRY(find_earlier_bank(task->run, task->job, &is_whole, error));
     if (is_whole) {
         report("%s is already whole", task->run->output.path);
     } else {
-        TRY_ROOT(cover_check_limit(task->job, &task->space.request, task->expected, error), error);
+        TRY(agree_or_stop(foresee(task, error), error));
         TRY(place_and_write(task, error));
     }
     if (team_is_root())

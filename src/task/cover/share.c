@@ -3,6 +3,7 @@
  */
 #include "task/cover/share.h"
 
+#include "task/stop.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -42,8 +43,6 @@ static emribank_status place_next(cell_worker *work, emribank_error *error) {
     size_t cell = cell_of_turn(work->turn);
     cell_placer *placer = work->placer;
     TRY(place_cell(placer, &work->plan->cells[cell], error));
-    if (placer->was_stopped)
-        return EMRIBANK_OK;
     TRY(shelf_store(work->shelf, cell, placer->placed, placer->placed_count, error));
     work->counts[cell] = placer->placed_count;
     work->is_done[work->turn] = true;
@@ -79,9 +78,7 @@ static emribank_status work_through(cell_worker *work, emribank_error *error) {
     progress_end();
     done = work->done;
     team_sum(&done, 1);
-    emribank_status status = team_agree(work->status, error);
-    if (status == EMRIBANK_OK && votes[VOTE_HALT])
-        status = stop_now(error);
+    emribank_status status = agree_or_stop(work->status, error);
     if (status == EMRIBANK_OK || status == EMRIBANK_INVALID)
         return status;
     emribank_error cause = *error;
@@ -95,7 +92,6 @@ emribank_status place_cells(const cover_plan *plan, cell_placer *placer, cell_sh
     cell_worker work = {.plan = plan, .placer = placer, .shelf = shelf, .counts = counts};
     work.turns = (plan->count + ranks - 1 - (size_t)team_rank()) / ranks;
     work.is_done = calloc(work.turns + 1, sizeof *work.is_done);
-    placer->must_stop = stop_requested;
     emribank_status status =
         team_verdict(work.is_done ? EMRIBANK_OK : FAIL_NO_MEMORY(error), error);
     if (status == EMRIBANK_OK)

@@ -2,6 +2,7 @@
 
 #include "numeric/error.h"
 #include "task/random.h"
+#include "task/stop.h"
 #include <math.h>
 #include <sys/param.h>
 
@@ -10,7 +11,9 @@ enum { MASS_AXES = 2, CORNERS = 1 << SPACE_AXES, TERM_TRIALS = 64, CHUNK = 256 }
 /* Placing needs the phase only to a small part of a template's radius. */
 static const double TOLERANCE_RADII = 0.004;
 
-static emribank_status choose_terms(cover_space *space, emribank_error *error) {
+/* The corners come first. They have the ends of the band, so a noise curve that is too narrow is
+ * refused here. */
+static emribank_status try_space(cover_space *space, template_set *set, emribank_error *error) {
     emribank_binary trials[TERM_TRIALS];
     for (unsigned i = 0; i < TERM_TRIALS; i++) {
         unit_point point;
@@ -18,11 +21,11 @@ static emribank_status choose_terms(cover_space *space, emribank_error *error) {
             point.x[k] = i < CORNERS ? (i >> k) & 1 : random_even(0, i, k);
         trials[i] = space_binary(space, &point);
     }
-    template_set set = {0};
-    TRY(set_choose_terms(&set, space->generator, trials, TERM_TRIALS, error));
-    space->terms = set.terms;
-    space->amplitude_terms = set.amplitude_terms;
-    return EMRIBANK_OK;
+    TRY(set_choose_terms(set, space->generator, trials, TERM_TRIALS, error));
+    space->terms = set->terms;
+    space->amplitude_terms = set->amplitude_terms;
+    TRY(set_generate(set, space->generator, trials, TERM_TRIALS, error));
+    return set_check_noise(set, 0, space->request.noise, error);
 }
 
 emribank_status space_open(cover_space *space, const cover_request *request,
@@ -39,7 +42,10 @@ emribank_status space_open(cover_space *space, const cover_request *request,
     band.tolerance_rad = TOLERANCE_RADII * sqrt(2 * space->loss);
     TRY(emribank_generator_new(request->model, &band, &space->generator, error));
     TRY(emribank_matcher_new(request->noise, &space->matcher, error));
-    return choose_terms(space, error);
+    template_set set = {0};
+    emribank_status status = try_space(space, &set, error);
+    set_free(&set);
+    return status;
 }
 
 void space_close(cover_space *space) {
@@ -80,6 +86,7 @@ emribank_status space_generate(const cover_space *space, template_set *set,
                                const unit_point *points, size_t count, emribank_error *error) {
     size_t start = set->count;
     for (size_t first = 0; first < count; first += CHUNK) {
+        TRY(stop_if_asked(error));
         emribank_binary binaries[CHUNK];
         size_t some = MIN(count - first, CHUNK);
         for (size_t i = 0; i < some; i++)

@@ -42,7 +42,8 @@ unit_point space_point(const cover_space *space, const emribank_binary *binary);
 /* An empty set, with series long enough for the space. */
 template_set space_set(const cover_space *space);
 
-/* Appends the templates at these points, and refuses any that the noise curve does not cover. */
+/* Appends the templates at these points, and refuses any that the noise curve does not cover. All
+ * of a cover's long work comes through here, so this is where it fails on a request to stop. */
 emribank_status space_generate(const cover_space *space, template_set *set,
                                const unit_point *points, size_t count, emribank_error *error);
 

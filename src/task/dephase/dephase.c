@@ -2,10 +2,13 @@
 #include "task/dephase/dephase.h"
 
 #include "parallel/loop.h"
+#include "signal/dephaser.h"
 #include "store/bank.h"
 #include "task/job_record.h"
+#include "task/noise_check.h"
 
 #include <emribank/dephasing.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -107,12 +110,24 @@ static emribank_status make_dephaser(scan *s, const job_spec *job, emribank_erro
 }
 
 /* A model's own second spin, written into `own`, or else that of the space. */
-static const double *second_spins(const model_spec *spec, const row_batch *rows, double *own) {
+static const double *second_spins(const model_spec *spec, size_t count, const double *q2,
+                                  double *own) {
     if (!spec->has_q2)
-        return rows->column[PARAMETER_Q2];
-    for (size_t i = 0; i < rows->count; i++)
+        return q2;
+    for (size_t i = 0; i < count; i++)
         own[i] = spec->q2;
     return own;
+}
+
+/* Reads rows into the four parameters' columns, and makes their reference templates. */
+static emribank_status start_rows(const scan *s, uint64_t first, size_t count, void *const *columns,
+                                  double *own_q2, double *f_lower, emribank_error *error) {
+    double *m1 = columns[PARAMETER_M1], *m2 = columns[PARAMETER_M2];
+    double *q1 = columns[PARAMETER_Q1], *q2 = columns[PARAMETER_Q2];
+    TRY(s->points.read(s->points.context, first, count, m1, m2, q1, q2, error));
+    return emribank_dephaser_start(s->dephaser, count, m1, m2, q1,
+                                   second_spins(&s->settings->reference.spec, count, q2, own_q2),
+                                   f_lower, error);
 }
 
 static emribank_status compare_model(const scan *s, size_t model, const row_batch *rows,
@@ -137,17 +152,13 @@ static emribank_status compare_model(const scan *s, size_t model, const row_batc
 
 static emribank_status compare_models(const scan *s, const row_batch *rows, double *own_q2,
                                       emribank_error *error) {
-    const job_dephase *settings = s->settings;
-    double *m1 = rows->column[PARAMETER_M1], *m2 = rows->column[PARAMETER_M2];
-    double *q1 = rows->column[PARAMETER_Q1];
-    TRY(s->points.read(s->points.context, rows->first, rows->count, m1, m2, q1,
-                       rows->column[PARAMETER_Q2], error));
-    TRY(emribank_dephaser_start(s->dephaser, rows->count, m1, m2, q1,
-                                second_spins(&settings->reference.spec, rows, own_q2),
-                                rows->column[s->f_lower], error));
-    for (size_t i = 0; i < settings->model_count; i++)
-        TRY(compare_model(s, i, rows, second_spins(&settings->models[i].spec, rows, own_q2),
-                          error));
+    TRY(start_rows(s, rows->first, rows->count, rows->column, own_q2, rows->column[s->f_lower],
+                   error));
+    for (size_t i = 0; i < s->settings->model_count; i++) {
+        const double *q2 = second_spins(&s->settings->models[i].spec, rows->count,
+                                        rows->column[PARAMETER_Q2], own_q2);
+        TRY(compare_model(s, i, rows, q2, error));
+    }
     return EMRIBANK_OK;
 }
 
@@ -173,19 +184,44 @@ static void review(void *context, const row_batch *rows) {
     }
 }
 
-/* Computes rows from all over the space, both ends among them, so that a noise file that is too
- * narrow or a mode that a model lacks is refused before anything is written. */
-static emribank_status try_some_rows(scan *s, emribank_error *error) {
-    uint64_t gaps = s->settings->mismatch && s->settings->noise.is_file ? 64 : 1;
-    row_batch rows = {0};
-    emribank_status status = rows_allocate(&s->layout, 1, &rows, error);
-    for (uint64_t i = 0; i <= gaps && i < s->points.rows && status == EMRIBANK_OK; i++) {
-        rows.first = gaps < s->points.rows ? share_start(s->points.rows - 1, i, gaps) : i;
-        rows.count = 1;
-        status = compute(s, &rows, error);
+static void widen_for_modes(const scan *s, double low_22_hz, double high_22_hz, double *f_low_hz,
+                            double *f_high_hz) {
+    for (size_t i = 0; i < s->mode_count; i++) {
+        *f_low_hz = fmin(*f_low_hz, 0.5 * s->modes[i].m * low_22_hz);
+        *f_high_hz = fmax(*f_high_hz, 0.5 * s->modes[i].m * high_22_hz);
     }
-    rows_free(&rows);
-    return status;
+}
+
+/* No orbit turns as fast as 1 / m1, so most noise files pass on the reference templates alone. */
+static bool is_plainly_covered(const scan *s, size_t count, const double *m1,
+                               const double *f_lower) {
+    double low_hz = INFINITY, high_hz = 0;
+    for (size_t i = 0; i < count; i++)
+        widen_for_modes(s, f_lower[i], 1 / (M_PI * m1[i] * EMRIBANK_SOLAR_MASS_S), &low_hz,
+                        &high_hz);
+    return emribank_noise_check(s->noise, low_hz, high_hz, NULL) == EMRIBANK_OK;
+}
+
+/* The band of the mismatches. No corner of the space tells its top, which belongs to whichever row
+ * is nearest its ISCO at one of the times. */
+static emribank_status widen_band(void *context, uint64_t first, size_t count, double *f_low_hz,
+                                  double *f_high_hz, emribank_error *error) {
+    const scan *s = context;
+    double values[PARAMETER_COUNT][NOISE_CHECK_BLOCK], own_q2[NOISE_CHECK_BLOCK],
+        f_lower[NOISE_CHECK_BLOCK];
+    void *const columns[] = {values[0], values[1], values[2], values[3]};
+    TRY(start_rows(s, first, count, columns, own_q2, f_lower, error));
+    if (is_plainly_covered(s, count, values[PARAMETER_M1], f_lower))
+        return EMRIBANK_OK;
+    double low_hz = INFINITY, high_hz = 0;
+    for (size_t i = 0; i < s->settings->model_count; i++) {
+        const double *q2 =
+            second_spins(&s->settings->models[i].spec, count, values[PARAMETER_Q2], own_q2);
+        TRY(emribank_dephase(s->dephaser, i, q2, NULL, 0, error));
+        dephaser_widen_band(s->dephaser, &low_hz, &high_hz);
+    }
+    widen_for_modes(s, low_hz, high_hz, f_low_hz, f_high_hz);
+    return EMRIBANK_OK;
 }
 
 static emribank_status run_scan(scan *s, run_state *run, job_spec *job, dephase_printer *print,
@@ -194,7 +230,9 @@ static emribank_status run_scan(scan *s, run_state *run, job_spec *job, dephase_
     TRY(points_open(run, job, &s->points, error));
     TRY_ALL(make_dephaser(s, job, error), error);
     TRY_ALL(describe_file(s, job, error), error);
-    TRY_ROOT(s->layout.out_of_memory ? FAIL_NO_MEMORY(error) : try_some_rows(s, error), error);
+    noise_check check = {s->points.rows, s->noise, s->settings->noise.is_file, s, widen_band};
+    if (s->settings->mismatch)
+        TRY(check_noise_covers(run, &check, error));
     loop_task task = {
         .layout = &s->layout, .things = "rows", .context = s, .compute = compute, .review = review};
     TRY(loop_run(run, &task, error));

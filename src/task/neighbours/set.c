@@ -112,14 +112,20 @@ emribank_status set_choose_terms(template_set *set, emribank_generator *generato
     return EMRIBANK_OK;
 }
 
+void set_widen_band(const template_set *set, size_t first, double *f_low_hz, double *f_high_hz) {
+    for (size_t i = first; i < set->count; i++) {
+        if (set_has_inspiral(set, i)) {
+            *f_low_hz = MIN(*f_low_hz, set->members[i].f_lower);
+            *f_high_hz = MAX(*f_high_hz, set->members[i].f_final);
+        }
+    }
+}
+
 emribank_status set_check_noise(const template_set *set, size_t first, const emribank_noise *noise,
                                 emribank_error *error) {
-    double f_low = INFINITY, f_high = 0;
-    for (size_t i = first; i < set->count; i++) {
-        f_low = set->members[i].f_lower < f_low ? set->members[i].f_lower : f_low;
-        f_high = set->members[i].f_final > f_high ? set->members[i].f_final : f_high;
-    }
-    return f_low < f_high ? emribank_noise_check(noise, f_low, f_high, error) : EMRIBANK_OK;
+    double f_low_hz = INFINITY, f_high_hz = 0;
+    set_widen_band(set, first, &f_low_hz, &f_high_hz);
+    return emribank_noise_check(noise, f_low_hz, f_high_hz, error);
 }
 
 emribank_template set_view(const template_set *set, size_t index) {

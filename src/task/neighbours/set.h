@@ -35,6 +35,9 @@ emribank_status set_choose_terms(template_set *set, emribank_generator *generato
                                  const emribank_binary *binaries, size_t count,
                                  emribank_error *error);
 
+/* Widens a band to hold the members from `first` on. */
+void set_widen_band(const template_set *set, size_t first, double *f_low_hz, double *f_high_hz);
+
 /* Refuses a noise curve that does not cover the members from `first` on. */
 emribank_status set_check_noise(const template_set *set, size_t first, const emribank_noise *noise,
                                 emribank_error *error);

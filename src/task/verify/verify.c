@@ -5,7 +5,9 @@
 #include "store/noise_attributes.h"
 #include "task/array.h"
 #include "task/neighbours/best.h"
+#include "task/noise_check.h"
 #include "task/random.h"
+#include "task/stop.h"
 #include "task/verify/summary.h"
 #include <inttypes.h>
 #include <math.h>
@@ -70,16 +72,24 @@ static emribank_status open_signals(run_state *run, verify_task *task, emribank_
     return EMRIBANK_OK;
 }
 
-/* Also refuses, before any work, a noise curve that plainly does not cover the signals. */
 static emribank_status choose_signal_terms(verify_task *task, emribank_error *error) {
     emribank_binary trials[TERM_TRIALS];
     size_t count = MIN(task->points.rows, TERM_TRIALS);
     for (size_t i = 0; i < count; i++)
         TRY(points_binaries(&task->points, share_start(task->points.rows, i, count), 1, &trials[i],
                             error));
-    TRY(set_choose_terms(&task->signal, task->generator, trials, count, error));
-    TRY(set_generate(&task->signal, task->generator, trials, count, error));
-    return set_check_noise(&task->signal, 0, task->noise, error);
+    return set_choose_terms(&task->signal, task->generator, trials, count, error);
+}
+
+static emribank_status widen_band(void *context, uint64_t first, size_t count, double *f_low_hz,
+                                  double *f_high_hz, emribank_error *error) {
+    verify_task *task = context;
+    emribank_binary binaries[NOISE_CHECK_BLOCK];
+    TRY(points_binaries(&task->points, first, count, binaries, error));
+    task->signal.count = 0;
+    TRY(set_generate(&task->signal, task->generator, binaries, count, error));
+    set_widen_band(&task->signal, 0, f_low_hz, f_high_hz);
+    return EMRIBANK_OK;
 }
 
 static emribank_status load_bank(verify_task *task, emribank_error *error) {
@@ -93,7 +103,8 @@ static emribank_status load_bank(verify_task *task, emribank_error *error) {
                     TREE_MAX_MEMBERS);
     TRY(set_reserve(&task->templates, bank->rows, error));
     TRY(RESIZE(task->bank_row, bank->rows, error));
-    for (uint64_t first = 0; first < bank->rows && !stop_requested(); first += READ_ROWS) {
+    for (uint64_t first = 0; first < bank->rows; first += READ_ROWS) {
+        TRY(stop_if_asked(error));
         emribank_batch batch;
         TRY(bank_read(bank, first, MIN(bank->rows - first, READ_ROWS), &batch, error));
         for (size_t i = 0; i < batch.count; i++) {
@@ -107,6 +118,7 @@ static emribank_status load_bank(verify_task *task, emribank_error *error) {
 }
 
 static emribank_status index_bank(verify_task *task, emribank_error *error) {
+    TRY(load_bank(task, error));
     const verify_request *request = task->request;
     uint64_t skipped = request->bank->rows - task->templates.count;
     const char *hint =
@@ -121,13 +133,18 @@ static emribank_status index_bank(verify_task *task, emribank_error *error) {
     return finder_new(&task->templates, task->noise, request->is_exhaustive, &task->finder, error);
 }
 
-static emribank_status prepare(verify_task *task, emribank_error *error) {
+/* In a dry run only the root computes, and only it can read a long table. */
+static bool computes(const run_state *run) {
+    return !run->options.dry_run || team_is_root();
+}
+
+static emribank_status prepare_signals(const run_state *run, verify_task *task,
+                                       emribank_error *error) {
     const verify_request *request = task->request;
     TRY(error_prefix(noise_spec_build(&request->noise, &task->noise, error), error, "noise: "));
     TRY(emribank_generator_new(task->model, &request->bank->settings.band, &task->generator,
                                error));
-    TRY(choose_signal_terms(task, error));
-    return load_bank(task, error);
+    return computes(run) ? choose_signal_terms(task, error) : EMRIBANK_OK;
 }
 
 static emribank_status fit_signal(verify_task *task, const row_batch *rows, size_t i,
@@ -188,11 +205,12 @@ static void describe(verify_task *task) {
 
 static emribank_status verify_with(run_state *run, verify_task *task, emribank_error *error) {
     TRY(open_signals(run, task, error));
+    TRY_ALL(prepare_signals(run, task, error), error);
+    noise_check check = {task->points.rows, task->noise, task->request->noise.is_file, task,
+                         widen_band};
+    TRY(check_noise_covers(run, &check, error));
     double start = clock_seconds();
-    TRY_ALL(prepare(task, error), error);
-    if (team_any(stop_requested()))
-        return stop_now(error);
-    TRY_ALL(index_bank(task, error), error);
+    TRY(agree_or_stop(computes(run) ? index_bank(task, error) : EMRIBANK_OK, error));
     describe(task);
     loop_task loop = {.layout = &task->layout,
                       .things = "signals",
