@@ -2,7 +2,7 @@
  * over the spin, so that each velocity then costs only a short Chebyshev series. */
 #include "flux/teukolsky.h"
 
-#include "numeric/lobatto.h"
+#include "numeric/chebyshev.h"
 
 void WIDE(teukolsky_start)(teukolsky_state *s, const flux_options *options, unsigned others) {
     memset(s, 0, sizeof *s);

@@ -28,6 +28,7 @@ bool model_has_mode_portable(const emribank_model *model, int l, int m);
 
 #ifdef LANES
 #include "flux/flux.h"
+#include "numeric/lanes.h"
 
 struct engine {
     emribank_model model;
@@ -46,16 +47,6 @@ engine_probe_function WIDE(engine_probe);
 double WIDE(model_isco)(const emribank_model *model, const emribank_shape *shape);
 bool WIDE(model_has_mode)(const emribank_model *model, int l, int m);
 // NOLINTEND(readability-redundant-declaration)
-
-/* Sets lane i of `target`, a vec, to `value`, an expression in i. */
-#define FILL_LANES(target, value)       \
-    do {                                \
-        vec filled = {0};               \
-        UNROLL                          \
-        for (int i = 0; i < LANES; i++) \
-            filled[i] = (value);        \
-        (target) = filled;              \
-    } while (0)
 #endif
 
 #endif

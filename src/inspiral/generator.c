@@ -111,39 +111,6 @@ static emribank_status load_row(const emribank_generator *g, const emribank_batc
     return EMRIBANK_OK;
 }
 
-static emribank_status choose_rules(emribank_generator *g, size_t terms, size_t amplitude_terms,
-                                    series_request *request, emribank_error *error) {
-    request->rule = profile_store_rule(g->store, terms + SPARE_TERMS);
-    request->amplitude_rule = profile_store_rule(g->store, amplitude_terms + SPARE_TERMS);
-    return request->rule && request->amplitude_rule ? EMRIBANK_OK : FAIL_NO_MEMORY(error);
-}
-
-static emribank_status expand(emribank_generator *g, const emribank_batch *output, size_t count,
-                              row_work *const *rows, emribank_error *error) {
-    series_request request = {.band = &g->band, .batch = output, .scratch = g->scratch};
-    if (output) {
-        TRY(choose_rules(g, output->terms, output->amplitude_terms, &request, error));
-        SIMD_CHOOSE(expand_rows, g->simd)(&request, count, rows);
-        return EMRIBANK_OK;
-    }
-    /* To measure a row, expand it in as many terms as its profile has, which loses nothing. */
-    bool present[EMRIBANK_MAX_TERMS + 1] = {false};
-    for (size_t i = 0; i < count; i++)
-        present[rows[i]->profile->terms] = true;
-    for (size_t terms = 0; terms <= EMRIBANK_MAX_TERMS; terms++) {
-        row_work *group[CHUNK_ROWS];
-        size_t members = 0;
-        for (size_t i = 0; present[terms] && i < count; i++)
-            if (rows[i]->profile->terms == terms)
-                group[members++] = rows[i];
-        if (!members)
-            continue;
-        TRY(choose_rules(g, terms, terms, &request, error));
-        SIMD_CHOOSE(expand_rows, g->simd)(&request, members, group);
-    }
-    return EMRIBANK_OK;
-}
-
 /* Decides whether a row gets another profile. One that ends with none has no inspiral. */
 static bool try_again(row_work *row) {
     bool exists = row->profile->exists;
@@ -179,6 +146,7 @@ static emribank_status run_chunk(emribank_generator *g, const emribank_batch *ba
         if (g->rows[i].width_limit > 0 && g->rows[i].width > 0)
             open[open_count++] = &g->rows[i];
     }
+    series_request request = {&g->band, output, g->scratch};
     while (open_count) {
         if (!profile_store_assign(g->store, open_count, open))
             return FAIL_NO_MEMORY(error);
@@ -186,7 +154,7 @@ static emribank_status run_chunk(emribank_generator *g, const emribank_batch *ba
         for (size_t i = 0; i < open_count; i++)
             if (open[i]->profile->exists)
                 ready[ready_count++] = open[i];
-        TRY(expand(g, output, ready_count, ready, error));
+        SIMD_CHOOSE(expand_rows, g->simd)(&request, ready_count, ready);
         for (size_t i = 0; i < open_count; i++)
             if (try_again(open[i]))
                 open[kept++] = open[i];

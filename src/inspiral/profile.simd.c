@@ -63,13 +63,15 @@ static void fit_lanes(engine *e, const lobatto_rule *rule, profile *const *p) {
     vec tail = vec_abs(s.time[n - 1]) + 0.3 * vec_abs(s.time[n - 2]);
     vec phase_tail = vec_abs(s.phase[n - 1]) + 0.3 * vec_abs(s.phase[n - 2]);
     vec error = vec_max(tail, phase_tail / (2 * vec_power(orbit[n - 1].v, 3))) / s.time[0];
+    const vec *fitted[] = {s.time, s.phase, s.amplitude};
+    for (size_t j = 0; j < 3; j++) {
+        double *to[LANES];
+        for (int i = 0; i < LANES; i++)
+            to[i] = p[i]->series + j * n;
+        lanes_scatter(fitted[j], n, to);
+    }
     for (int i = 0; i < LANES; i++) {
-        double *series = p[i]->series;
-        for (size_t k = 0; k < n; k++) {
-            series[k] = s.time[k][i];
-            series[n + k] = s.phase[k][i];
-            series[2 * n + k] = s.amplitude[k][i];
-        }
+        const double *series = p[i]->series;
         p[i]->terms = n;
         p[i]->amplitude_terms = significant_terms(n, series + 2 * n, negligible[i]);
         p[i]->amplitude_error = negligible[i] + 2 * fabs(series[3 * n - 1]);

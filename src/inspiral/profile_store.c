@@ -29,7 +29,7 @@ typedef struct {
 struct profile_store {
     emribank_simd simd;
     engine *engine;
-    lobatto_rule *rules[LOBATTO_MAX_NODES + 1];
+    lobatto_rule *rules[SIZES];
     size_t profiles_used, arena_used, pending_count;
     bool any_shared;
     uint16_t slots[SLOTS]; /* an open hash table of 1 + the index of each shared profile */
@@ -55,20 +55,14 @@ profile_store *profile_store_new(const emribank_model *model, emribank_simd simd
 void profile_store_free(profile_store *store) {
     if (!store)
         return;
-    for (size_t n = 0; n <= LOBATTO_MAX_NODES; n++)
-        free(store->rules[n]);
+    for (size_t i = 0; i < SIZES; i++)
+        free(store->rules[i]);
     free(store->engine);
     free(store);
 }
 
 const engine *profile_store_engine(const profile_store *store) {
     return store->engine;
-}
-
-const lobatto_rule *profile_store_rule(profile_store *store, size_t n) {
-    if (!store->rules[n])
-        store->rules[n] = lobatto_new(n);
-    return store->rules[n];
 }
 
 /* The largest power of two, not above x, whose biased exponent is a multiple of `stride`, itself a
@@ -121,12 +115,14 @@ static double reachable_accuracy(const profile_key *key) {
     return fmax(key->accuracy, noise_level(key));
 }
 
-/* Terms fall geometrically, at a rate set by the distance to the light ring. */
+/* Terms fall geometrically, at a rate set by the distance to the light ring. The constants are
+ * fitted to the least work over a wide range of jobs, and err upwards: a guess too low is all
+ * wasted. */
 static size_t guess_size_index(const profile_key *key) {
     float distance = (float)(key->gap + LIGHT_RING_DISTANCE(key->log_v_isco));
-    float width = (float)key->width, z = 1 + 2 * fminf(fmaxf(distance, 0.02f), 1.0f) / width;
+    float width = (float)key->width, z = 1 + 0.71f * (distance < 0.35f ? distance : 0.35f) / width;
     float nodes = -logf((float)reachable_accuracy(key)) / logf(z + sqrtf(z * z - 1));
-    nodes = 2 + nodes * (0.55f + 0.45f / (1 + 2 * width));
+    nodes = 2.4f + nodes * (0.445f + 0.43f / (1 + 7.3f * width));
     size_t index = 0;
     while (index + 1 < SIZES && (float)sizes[index] < nodes)
         index++;
@@ -181,10 +177,11 @@ static bool fit_pending(profile_store *store) {
             }
         if (!count)
             continue;
-        const lobatto_rule *rule = profile_store_rule(store, sizes[index]);
-        if (!rule)
+        if (!store->rules[index])
+            store->rules[index] = lobatto_new(sizes[index]);
+        if (!store->rules[index])
             return false;
-        SIMD_CHOOSE(fit_profiles, store->simd)(store->engine, rule, count, group);
+        SIMD_CHOOSE(fit_profiles, store->simd)(store->engine, store->rules[index], count, group);
         size_t kept = 0;
         for (size_t i = 0; i < left; i++) {
             if (store->pending[i].size_index == index)

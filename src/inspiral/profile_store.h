@@ -15,9 +15,6 @@ void profile_store_free(profile_store *store);
 
 const engine *profile_store_engine(const profile_store *store);
 
-/* The rule of n nodes, which lives as long as the store; NULL if memory runs out. */
-const lobatto_rule *profile_store_rule(profile_store *store, size_t n);
-
 /* Sets each row's profile, valid until the next call. False if memory runs out. */
 bool profile_store_assign(profile_store *store, size_t count, row_work *const *rows);
 

@@ -21,9 +21,6 @@
 /* Of the amplitude at the start, which is its least unless the spin is near extremal. */
 #define AMPLITUDE_TOLERANCE 1e-5
 
-/* The series kernel computes this many terms more than are stored, to see what is left out. */
-enum { SPARE_TERMS = 2 };
-
 /* What a profile is computed from, and all that its bits depend on. */
 typedef struct {
     emribank_shape shape;
@@ -80,12 +77,11 @@ SIMD_DECLARE(fit_profiles_function, fit_profiles);
 
 typedef struct {
     const emribank_band *band;
-    const lobatto_rule *rule, *amplitude_rule; /* each of SPARE_TERMS more nodes than terms */
     const emribank_batch *batch; /* or NULL to measure the terms needed, and store nothing */
     void *scratch;               /* SERIES_SCRATCH_BYTES, aligned */
 } series_request;
 
-#define SERIES_SCRATCH_BYTES (sizeof(double) * MAX_LANES * 9 * (LOBATTO_MAX_NODES + LOBATTO_BLOCK))
+#define SERIES_SCRATCH_BYTES (sizeof(double) * MAX_LANES * 12 * (EMRIBANK_MAX_TERMS + 2))
 
 typedef void expand_rows_function(const series_request *request, size_t count,
                                   row_work *const *rows);

@@ -5,13 +5,20 @@
  * and a minute cut from a million years keeps all its digits. */
 #include "inspiral/quadrature.h"
 
+#include "numeric/chebyshev.h"
+
 #include <float.h>
 
-enum { ROOM = LOBATTO_MAX_NODES + LOBATTO_BLOCK, MAX_START_STEPS = 80, FEWEST_CHOSEN_TERMS = 8 };
+enum { ROOM = EMRIBANK_MAX_TERMS + 2, MAX_START_STEPS = 80, FEWEST_CHOSEN_TERMS = 8 };
 
 typedef struct {
-    vec rate[ROOM], mean_rate[ROOM], mean_phase_rate[ROOM], profile_amplitude[ROOM];
-    vec x[ROOM], time[ROOM], phase[ROOM], amplitude[ROOM];
+    /* Over the profile's range. Pairs hold the time's and the phase's. */
+    vec rate[ROOM], phase_rate[ROOM], profile_amplitude[ROOM];
+    vec_pair mean[ROOM];
+    /* Over the row's band, and zero up to the last that is read. */
+    vec_pair band_mean[ROOM];
+    vec time[ROOM], phase[ROOM], amplitude[ROOM];
+    vec_pair spare[ROOM];
 } scratch;
 _Static_assert(sizeof(scratch) <= SERIES_SCRATCH_BYTES, "the generator allocates too little");
 
@@ -24,29 +31,28 @@ typedef struct {
     vec_mask reached; /* the start is `duration` before the end, and not at `available` */
 } lanes;
 
+INLINE size_t larger(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
 static void gather(row_work *const *row, lanes *l, scratch *s) {
-    size_t shortest = SIZE_MAX;
+    const double *rate[LANES], *phase_rate[LANES], *amplitude[LANES];
+    size_t terms[LANES], amplitude_terms[LANES];
     l->terms = l->amplitude_terms = 0;
-    const double *series[LANES];
-    size_t n[LANES], kept[LANES];
+    UNROLL
     for (int i = 0; i < LANES; i++) {
-        series[i] = row[i]->profile->series;
-        n[i] = row[i]->profile->terms;
-        kept[i] = row[i]->profile->amplitude_terms;
-        shortest = n[i] < shortest ? n[i] : shortest;
-        l->terms = n[i] > l->terms ? n[i] : l->terms;
-        l->amplitude_terms = kept[i] > l->amplitude_terms ? kept[i] : l->amplitude_terms;
+        const profile *p = row[i]->profile;
+        rate[i] = p->series;
+        phase_rate[i] = p->series + p->terms;
+        amplitude[i] = p->series + 2 * p->terms;
+        terms[i] = p->terms;
+        amplitude_terms[i] = p->amplitude_terms;
+        l->terms = larger(l->terms, p->terms);
+        l->amplitude_terms = larger(l->amplitude_terms, p->amplitude_terms);
     }
-    for (size_t k = 0; k < shortest; k++) {
-        FILL_LANES(s->rate[k], series[i][k]);
-        FILL_LANES(s->phase[k], series[i][n[i] + k]);
-    }
-    for (size_t k = shortest; k < l->terms + 2; k++) {
-        FILL_LANES(s->rate[k], k < n[i] ? series[i][k] : 0);
-        FILL_LANES(s->phase[k], k < n[i] ? series[i][n[i] + k] : 0);
-    }
-    for (size_t k = 0; k < l->amplitude_terms; k++)
-        FILL_LANES(s->profile_amplitude[k], k < kept[i] ? series[i][2 * n[i] + k] : 0);
+    lanes_gather(rate, terms, l->terms, s->rate);
+    lanes_gather(phase_rate, terms, l->terms, s->phase_rate);
+    lanes_gather(amplitude, amplitude_terms, l->amplitude_terms, s->profile_amplitude);
 
     vec profile_width, below_top, limit;
     FILL_LANES(profile_width, row[i]->profile->key.width);
@@ -63,32 +69,33 @@ static void gather(row_work *const *row, lanes *l, scratch *s) {
 /* The series of the mean of each rate between x and `end`: its integral, divided by x - end. The
  * quotient's terms are the partial sums of Clenshaw's recurrence for the integral at `end`. */
 static void take_means(const lanes *l, scratch *s) {
-    const vec *rate[2] = {s->rate, s->phase};
-    vec *mean[2] = {s->mean_rate, s->mean_phase_rate};
-    vec twice = 2 * l->end, b1[2] = {{0}}, b2[2] = {{0}};
+    const vec *rate[2] = {s->rate, s->phase_rate};
+    vec twice = 2 * l->end, b1[2] = {{0}}, b2[2] = {{0}}, here[2] = {{0}}, above[2] = {{0}};
     for (size_t k = l->terms; k >= 1; k--) {
-        double over_k = 1 / (double)k, first_counts_twice = k == 1 ? 2 : 1;
+        double over_k = 1 / (double)(int)k, first_counts_twice = k == 1 ? 2 : 1;
         UNROLL
         for (int j = 0; j < 2; j++) {
-            vec integral = (first_counts_twice * rate[j][k - 1] - rate[j][k + 1]) * over_k;
+            vec integral = (first_counts_twice * rate[j][k - 1] - above[j]) * over_k;
             vec b0 = (integral - b2[j]) + twice * b1[j];
+            above[j] = here[j];
+            here[j] = rate[j][k - 1];
             b2[j] = b1[j];
-            mean[j][k - 1] = b1[j] = b0;
+            s->mean[k - 1][j] = b1[j] = b0;
         }
     }
-    s->mean_rate[0] *= 0.5;
-    s->mean_phase_rate[0] *= 0.5;
+    s->mean[0][0] *= 0.5;
+    s->mean[0][1] *= 0.5;
 }
 
 INLINE void rate_and_mean(const lanes *l, const scratch *s, vec x, vec *rate, vec *mean) {
     vec twice = x + x, a1 = {0}, a2 = {0}, b1 = {0}, b2 = {0};
     for (size_t k = l->terms - 1; k >= 1; k--) {
-        vec a0 = (s->rate[k] - a2) + twice * a1, b0 = (s->mean_rate[k] - b2) + twice * b1;
+        vec a0 = (s->rate[k] - a2) + twice * a1, b0 = (s->mean[k][0] - b2) + twice * b1;
         a2 = a1, a1 = a0;
         b2 = b1, b1 = b0;
     }
     *rate = (s->rate[0] - a2) + x * a1;
-    *mean = (s->mean_rate[0] - b2) + x * b1;
+    *mean = (s->mean[0][0] - b2) + x * b1;
 }
 
 /* Newton's method for the width whose time is `wanted`, inside a bracket. Returns the time at the
@@ -118,34 +125,54 @@ static vec find_start(lanes *l, const scratch *s, vec guess, vec wanted) {
     return last;
 }
 
-static void place_nodes(const lanes *l, const lobatto_rule *rule, vec *x) {
-    vec half = 0.5 * l->width * l->per_width;
-    for (size_t j = 0; j < rule->n; j++)
-        x[j] = l->end + (rule->node[j] - 1) * half;
+/* Multiplies one of the means by scale (y - 1), and returns the result at y = -1. Adding zero
+ * clears the sign of a zero, which may come from the other lanes. */
+INLINE vec integrate(size_t terms, const vec_pair *mean, int which, vec scale, vec *c) {
+    vec below = 2 * mean[0][which], here = mean[1][which], at_start = vec_set(0);
+    c[0] = scale * (0.5 * here - mean[0][which]);
+    for (size_t k = 1; k <= terms; k++) {
+        vec above = k < terms ? mean[k + 1][which] : vec_set(0);
+        c[k] = scale * (0.5 * (below + above) - here) + 0.0;
+        below = here;
+        here = above;
+    }
+    for (size_t k = terms; k-- > 0;)
+        at_start = mean[k][which] - at_start;
+    return -2 * scale * at_start;
 }
 
+static void pad(vec *c, size_t first, size_t last) {
+    for (size_t k = first; k <= last; k++)
+        c[k] = vec_set(0);
+}
+
+/* The profile's polynomials are expanded again over the row's band, which loses nothing. */
 static void expand(const series_request *request, lanes *l, scratch *s) {
-    const lobatto_rule *rule = request->rule;
-    place_nodes(l, rule, s->x);
-    WIDE(chebyshev_values)(l->terms, s->mean_rate, rule->n, s->x, s->time);
-    WIDE(chebyshev_values)(l->terms, s->mean_phase_rate, rule->n, s->x, s->phase);
-    vec phase_scale = 0.5 * l->width / l->nu, time_scale = phase_scale * l->mass_s;
-    for (size_t j = 0; j < rule->n; j++) {
-        s->time[j] *= (rule->node[j] - 1) * time_scale;
-        s->phase[j] *= (rule->node[j] - 1) * phase_scale;
-    }
-    l->duration_s = vec_select(l->reached, vec_set(request->band->duration_s), -s->time[0]);
-    l->total_phase = -s->phase[0];
+    vec half = 0.5 * l->width * l->per_width, centre = l->end - half;
+    WIDE(chebyshev_restrict_pair)
+    (l->terms, (const vec_pair *)s->mean, centre, half, s->band_mean, s->spare);
+    const vec_pair *mean = (const vec_pair *)s->band_mean;
+    vec scale = 0.5 * l->width / l->nu;
+    vec duration_s = -integrate(l->terms, mean, 0, scale * l->mass_s, s->time);
+    l->total_phase = -integrate(l->terms, mean, 1, scale, s->phase);
+    l->duration_s = vec_select(l->reached, vec_set(request->band->duration_s), duration_s);
     /* However narrow the band, its ends differ, so that x is defined. */
     l->f_lower = l->f_final * vec_min(vec_exp(-3 * l->width), vec_set(1 - 2 * DBL_EPSILON));
-    WIDE(lobatto_fit)(rule, s->time, s->time);
-    WIDE(lobatto_fit)(rule, s->phase, s->phase);
 
-    rule = request->amplitude_rule;
-    place_nodes(l, rule, s->x);
-    WIDE(chebyshev_values)(l->amplitude_terms, s->profile_amplitude, rule->n, s->x, s->amplitude);
-    l->first_amplitude = s->amplitude[0];
-    WIDE(lobatto_fit)(rule, s->amplitude, s->amplitude);
+    WIDE(chebyshev_restrict)
+    (l->amplitude_terms, s->profile_amplitude, centre, half, s->amplitude, (vec *)s->spare);
+    l->first_amplitude = vec_set(0);
+    for (size_t k = l->amplitude_terms; k-- > 0;) {
+        l->first_amplitude = s->amplitude[k] - l->first_amplitude;
+        s->amplitude[k] += 0.0;
+    }
+
+    const emribank_batch *batch = request->batch;
+    size_t last = (batch ? batch->terms : l->terms) + 1;
+    pad(s->time, l->terms + 1, last);
+    pad(s->phase, l->terms + 1, last);
+    pad(s->amplitude, l->amplitude_terms,
+        (batch ? batch->amplitude_terms : l->amplitude_terms) + 1);
 }
 
 /* The error of a series cut after k terms, from the sizes of the next two. Folding them back to
@@ -196,9 +223,9 @@ static void measure_terms(const series_request *request, const lanes *l, const s
     /* With room for the profile's error, and for rows between those that were measured. */
     vec allowed = vec_max(vec_set(0.4 * request->band->tolerance_rad), rounding_error(l));
     vec terms = vec_set(FEWEST_CHOSEN_TERMS), amplitude_terms = vec_set(EMRIBANK_MIN_TERMS);
-    for (size_t k = FEWEST_CHOSEN_TERMS; k + SPARE_TERMS <= request->rule->n; k++)
+    for (size_t k = FEWEST_CHOSEN_TERMS; k <= l->terms; k++)
         terms = vec_select(phase_cut_error(l, s, k) > allowed, vec_set((double)k + 1), terms);
-    for (size_t k = EMRIBANK_MIN_TERMS; k + SPARE_TERMS <= request->amplitude_rule->n; k++)
+    for (size_t k = EMRIBANK_MIN_TERMS; k < l->amplitude_terms; k++)
         amplitude_terms = vec_select(amplitude_cut_error(l, s, k) > 0.4 * AMPLITUDE_TOLERANCE,
                                      vec_set((double)k + 1), amplitude_terms);
     for (int i = 0; i < LANES; i++) {
@@ -207,10 +234,12 @@ static void measure_terms(const series_request *request, const lanes *l, const s
     }
 }
 
-/* Adds the spare terms to the last ones of the same parity, which keeps the values at both ends. */
-static void fold_spare_terms(vec *c, size_t terms) {
-    c[terms - 2] += c[terms];
-    c[terms - 1] += c[terms + 1];
+/* Adds the terms from `kept` on to the last of the same parity, which keeps the values at both
+ * ends.
+ */
+static void fold_tail(vec *c, size_t terms, size_t kept) {
+    for (size_t k = terms; k-- > kept;)
+        c[k - 2] += c[k];
 }
 
 static void store(const series_request *request, const lanes *l, scratch *s, vec error,
@@ -223,9 +252,12 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
                           0.5 * FLT_EPSILON * vec_abs(s->amplitude[0]) / l->first_amplitude;
     vec_mask met =
         (error <= request->band->tolerance_rad) & (amplitude_error <= AMPLITUDE_TOLERANCE);
-    fold_spare_terms(s->time, terms);
-    fold_spare_terms(s->phase, terms);
-    fold_spare_terms(s->amplitude, amplitude_terms);
+    fold_tail(s->time, l->terms + 1, terms);
+    fold_tail(s->phase, l->terms + 1, terms);
+    fold_tail(s->amplitude, l->amplitude_terms, amplitude_terms);
+    double *time[LANES], *phase[LANES];
+    float *amplitude[LANES];
+    UNROLL
     for (int i = 0; i < LANES; i++) {
         size_t index = row[i]->index;
         row[i]->meets_tolerance = met[i];
@@ -236,15 +268,13 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
         batch->total_phase[index] = l->total_phase[i];
         if (batch->phase_error)
             batch->phase_error[index] = error[i];
-        double *time = batch->time + index * terms, *phase = batch->phase + index * terms;
-        for (size_t k = 0; k < terms; k++) {
-            time[k] = s->time[k][i];
-            phase[k] = s->phase[k][i];
-        }
-        float *amplitude = batch->amplitude + index * amplitude_terms;
-        for (size_t k = 0; k < amplitude_terms; k++)
-            amplitude[k] = (float)s->amplitude[k][i];
+        time[i] = batch->time + index * terms;
+        phase[i] = batch->phase + index * terms;
+        amplitude[i] = batch->amplitude + index * amplitude_terms;
     }
+    lanes_scatter(s->time, terms, time);
+    lanes_scatter(s->phase, terms, phase);
+    lanes_scatter_floats(s->amplitude, amplitude_terms, amplitude);
 }
 
 /* Half the tolerance, or less for a row whose stored series leave it less. */

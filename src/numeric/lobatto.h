@@ -24,9 +24,6 @@ lobatto_rule *lobatto_new(size_t n);
 
 /* One series in each lane. `c` needs room for rule->stride terms, and may be `values`. */
 void WIDE(lobatto_fit)(const lobatto_rule *rule, const vec *values, vec *c);
-
-/* The series of `terms` terms in each lane, at `count` points. `values` may be `x`. */
-void WIDE(chebyshev_values)(size_t terms, const vec *c, size_t count, const vec *x, vec *values);
 #endif
 
 #endif
