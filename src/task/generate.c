@@ -88,6 +88,7 @@ emribank_status generate_bank(run_state *run, const job_spec *job, const point_s
     bank_task task = {.points = points};
     file_layout layout = {0};
     TRY(choose_settings(job, points, true, &task.settings, error));
+    keep_earlier_lengths(run, job, &task.settings);
     emribank_status status = team_agree(prepare(&task, job, points->rows, &layout, error), error);
     for (size_t i = 0; extra && i < extra->item_count; i++)
         layout_set_item(&layout, &extra->items[i]);

@@ -160,6 +160,36 @@ static emribank_status measure(const sample *rows, bank_settings *settings, emri
     return status;
 }
 
+/* The loop reports a file that cannot be read, or is another job's. */
+static bool read_lengths(const char *path, const job_spec *job, size_t lengths[2]) {
+    file_reader *file;
+    if (!path_exists(path) || reader_open_any(path, &file, NULL) != EMRIBANK_OK)
+        return false;
+    bank_settings earlier;
+    uint64_t identity, recorded;
+    emribank_error ignored;
+    bool found = job_identity(job, &identity, &ignored) == EMRIBANK_OK &&
+                 layout_hash(&file->layout, "job_identity", &recorded) && recorded == identity &&
+                 bank_read_settings(file, &earlier, &ignored) == EMRIBANK_OK;
+    reader_close(file);
+    if (found) {
+        lengths[0] = earlier.terms;
+        lengths[1] = earlier.amplitude_terms;
+    }
+    return found;
+}
+
+void keep_earlier_lengths(const run_state *run, const job_spec *job, bank_settings *settings) {
+    if (!run->options.resume)
+        return;
+    size_t lengths[] = {settings->terms, settings->amplitude_terms};
+    if (team_is_root() && !read_lengths(run->output.path, job, lengths))
+        read_lengths(run->output.partial, job, lengths);
+    team_broadcast(lengths, sizeof lengths);
+    settings->terms = lengths[0];
+    settings->amplitude_terms = lengths[1];
+}
+
 emribank_status choose_settings(const job_spec *job, const point_source *points, bool together,
                                 bank_settings *settings, emribank_error *error) {
     *settings = (bank_settings){job->model, job->band, job->terms, job->amplitude_terms};

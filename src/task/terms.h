@@ -13,4 +13,8 @@
 emribank_status choose_settings(const job_spec *job, const point_source *points, bool together,
                                 bank_settings *settings, emribank_error *error);
 
+/* Collective. Under --resume, takes the lengths of this job's unfinished or whole bank if there is
+ * one: the release that began it may have chosen others. */
+void keep_earlier_lengths(const run_state *run, const job_spec *job, bank_settings *settings);
+
 #endif

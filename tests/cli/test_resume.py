@@ -8,6 +8,7 @@ import signal
 import subprocess
 import time
 
+import h5py
 import pytest
 from bank_tools import (
     flip_bit,
@@ -184,3 +185,18 @@ def test_hard_kills_at_random_moments(program, whole):
                 break
         assert same_bytes(program, "a.h5", whole)
         assert names(program) == ["a.h5", "job.ini"]
+
+
+@pytest.mark.parametrize("name", ["a.h5", "a.h5.partial"])
+def test_bank_of_an_earlier_release_keeps_its_lengths(emribank, name):
+    old = emribank.root / "tests" / "formats" / "bank-1-longer.h5"
+    with h5py.File(old) as file:
+        (emribank.folder / "job.ini").write_bytes(file.attrs["job"])
+    emribank("generate", "job.ini", "-o", "fresh.h5")
+    shutil.copy(old, emribank.folder / name)
+    emribank(*RUN, "--resume", ranks=2)
+    with (
+        h5py.File(emribank.folder / "a.h5") as kept,
+        h5py.File(emribank.folder / "fresh.h5") as new,
+    ):
+        assert kept["inspiral/time"].shape == (1, 11) != new["inspiral/time"].shape
