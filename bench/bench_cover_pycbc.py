@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from cover_runs import ROOT, Run, coverage_of, rows_of, timed
+from command_runs import ROOT, Run, coverage_of, rows_of, timed
 
 import emribank
 

@@ -7,7 +7,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from cover_runs import ROOT, coverage_of, rows_of, timed
+from command_runs import ROOT, coverage_of, rows_of, timed
 
 CASES = {
     "1e4": ("cover.ini", "39 d"),

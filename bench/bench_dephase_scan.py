@@ -3,23 +3,14 @@ number of ranks. The files, of about 250 MB, are written under --folder and dele
 
 import argparse
 import hashlib
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import h5py
+from command_runs import ROOT, Run, timed
 
-ROOT = Path(__file__).resolve().parents[1]
 SPACE = ["m1=geomspace(1e5, 1e7, 250)", "m2=linspace(5, 30, 100)", "q1=linspace(-0.9, 0.9, 40)"]
-MPI_ENVIRONMENT = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-}
 
 
 def digest(path: Path) -> str:
@@ -36,19 +27,11 @@ def digest(path: Path) -> str:
     return summed.hexdigest()[:16]
 
 
-def scan(program: Path, output: Path, ranks: int, mismatch: bool) -> tuple[float, float, float]:
-    """Returns the wall and processor seconds, and the megabytes of the largest process."""
-    command = ["mpirun", "-n", str(ranks), str(program), "dephase", str(ROOT / "jobs/dephase.ini")]
+def scan(program: Path, folder: str, ranks: int, mismatch: bool) -> Run:
+    command = ["mpirun", "-n", ranks, program, "dephase", ROOT / "jobs/dephase.ini"]
     command += [f"--set=space.{axis}" for axis in SPACE]
-    command += [f"--set=dephase.mismatch={'on' if mismatch else 'off'}", "-o", str(output)]
-    start = time.monotonic()
-    with subprocess.Popen(
-        [*command, "--quiet"], env=MPI_ENVIRONMENT | os.environ, stdout=subprocess.DEVNULL
-    ) as run:
-        _, status, usage = os.wait4(run.pid, 0)
-    if status != 0:
-        sys.exit("the scan failed")
-    return time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    command += [f"--set=dephase.mismatch={'on' if mismatch else 'off'}"]
+    return timed(folder, *command, "-o", "scan.h5", "--quiet")
 
 
 def main() -> None:
@@ -62,11 +45,13 @@ def main() -> None:
     print("ranks  wall/s  processor/s  MB a rank  digest")
     for ranks in args.ranks:
         with tempfile.TemporaryDirectory(dir=args.folder) as folder:
-            output = Path(folder) / "scan.h5"
-            wall, processor, megabytes = scan(args.build / "emribank", output, ranks, args.mismatch)
-            found = digest(output)
+            run = scan(args.build.resolve() / "emribank", folder, ranks, args.mismatch)
+            found = digest(Path(folder, "scan.h5"))
         digests.add(found)
-        print(f"{ranks:5d} {wall:7.1f} {processor:12.1f} {megabytes:10.0f}  {found}", flush=True)
+        print(
+            f"{ranks:5d} {run.wall:7.1f} {run.processor:12.1f} {run.megabytes:10.0f}  {found}",
+            flush=True,
+        )
     if len(digests) > 1:
         sys.exit("the scans differ")
 

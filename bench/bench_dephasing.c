@@ -135,9 +135,8 @@ int main(void) {
     emribank_noise *noise;
     require(emribank_noise_new("lisa", &noise, &error));
     lay_grid();
-    printf("A year on a grid of %d rows, at %d times and with the time to 1 radian; %s.\nThe ratio "
-           "may be 2.\n",
-           ROWS, TIMES, emribank_simd_name(emribank_simd_active()));
+    printf("A year on a grid of %d rows, at %d times and with the time to 1 radian; %s.\n", ROWS,
+           TIMES, emribank_simd_name(emribank_simd_active()));
     for (int is_cut = 0; is_cut < 2; is_cut++) {
         emribank_band band = EMRIBANK_BAND_INIT;
         band.f_max_hz = is_cut ? 0.01 : 0;

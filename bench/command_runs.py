@@ -1,4 +1,4 @@
-"""Running and timing the commands of the cover benchmarks."""
+"""Running and timing the commands of the benchmarks of covers and scans."""
 
 import os
 import subprocess
@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 MPI_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "OMPI_MCA_mpi_yield_when_idle": "1",
 }
 
