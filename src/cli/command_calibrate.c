@@ -1,11 +1,8 @@
 #include "cli/command.h"
 #include "cli/csv.h"
 #include "parallel/report.h"
-#include "store/output.h"
+#include "store/text_output.h"
 #include "task/calibrate.h"
-
-#include <errno.h>
-#include <string.h>
 
 static void write_terms(FILE *out, const calibration_fit *fit) {
     fprintf(out,
@@ -21,19 +18,6 @@ static void write_terms(FILE *out, const calibration_fit *fit) {
     }
 }
 
-static emribank_status save(const output_file *output, const calibration_fit *fit,
-                            emribank_error *error) {
-    FILE *out = fopen(output->partial, "w");
-    if (out) {
-        write_terms(out, fit);
-        bool failed = ferror(out);
-        if (fclose(out) == 0 && !failed)
-            return output_publish(output, error);
-    }
-    return FAIL(error, EMRIBANK_FAILED, "cannot write %.900s: %s", output->partial,
-                strerror(errno));
-}
-
 static void print_error(const char *name, const flux_error *e) {
     printf("%s,", name);
     csv_row(stdout, (double[]){e->largest, e->rms, e->q1, e->v}, 4);
@@ -43,7 +27,10 @@ static emribank_status fit_and_save(const arguments *args, calibration_fit *fit,
                                     output_file *output, emribank_error *error) {
     TRY(output_claim(output, arg_text(args, "output"), arg_given(args, "force"), error));
     TRY(calibrate_run(fit, error));
-    TRY(save(output, fit, error));
+    FILE *out;
+    TRY(text_output_open(output, &out, error));
+    write_terms(out, fit);
+    TRY(text_output_finish(output, out, EMRIBANK_OK, error));
     puts("calibration,max_error,rms_error,q1_at_max,v_at_max");
     print_error("none", &fit->uncalibrated);
     print_error("published", &fit->published);
@@ -67,7 +54,7 @@ static emribank_status run(const arguments *args, emribank_error *error) {
 
     output_file output = {0};
     emribank_status status = fit_and_save(args, &fit, &output, error);
-    output_release(&output, status != EMRIBANK_OK);
+    output_release(&output, false);
     return status;
 }
 

@@ -1,7 +1,7 @@
 #include "cli/waveform_output.h"
 
 #include "cli/csv.h"
-#include "store/output.h"
+#include "store/text_output.h"
 #include "store/writer.h"
 #include <stdlib.h>
 #include <strings.h>
@@ -93,14 +93,9 @@ static emribank_status print_rows(const piece_buffer *piece, FILE *out, emribank
 static emribank_status write_claimed_csv(const piece_buffer *piece, const output_file *output,
                                          emribank_error *error) {
     TRY(check_room(piece, output->path, bytes_a_csv_number, error));
-    FILE *out = fopen(output->partial, "w");
-    if (!out)
-        return FAIL_SYSTEM(error, "cannot write", output->partial);
-    emribank_status status = print_rows(piece, out, error);
-    bool failed = ferror(out);
-    if ((fclose(out) != 0 || failed) && status == EMRIBANK_OK)
-        return FAIL_SYSTEM(error, "cannot write", output->path);
-    return status == EMRIBANK_OK ? output_publish(output, error) : status;
+    FILE *out;
+    TRY(text_output_open(output, &out, error));
+    return text_output_finish(output, out, print_rows(piece, out, error), error);
 }
 
 static emribank_status write_csv(const piece_buffer *piece, const char *path, bool force,
@@ -116,7 +111,7 @@ static emribank_status write_csv(const piece_buffer *piece, const char *path, bo
     output_file output;
     TRY(output_claim(&output, path, force, error));
     emribank_status status = write_claimed_csv(piece, &output, error);
-    output_release(&output, status != EMRIBANK_OK);
+    output_release(&output, false);
     return status;
 }
 

@@ -76,6 +76,15 @@ def test_failure_to_print_is_a_failure(emribank):
     assert result.returncode == 1 and "standard output" in result.stderr
 
 
+@pytest.mark.parametrize("words", [["calibrate"], ["waveform", *SYSTEM, "--duration=1h", "--dt=9"]])
+def test_text_that_cannot_be_written_leaves_only_the_old_file(emribank, words):
+    (emribank.folder / "a.csv").write_text("old")
+    limited = ("bash", "-c", 'ulimit -f 0 && exec "$@"', "bash")
+    result = emribank(*words, "-o", "a.csv", "--force", prefix=limited, status=1)
+    assert "cannot write a.csv: File too large" in result.stderr
+    assert {path.name: path.read_text() for path in emribank.folder.iterdir()} == {"a.csv": "old"}
+
+
 def test_flux_matches_the_reference(emribank):
     for row in reference(emribank, "model_fluxes.csv")[::17]:
         words = [f"--{key}={row[key]}" for key in ("model", "nu", "q1", "q2", "v")]

@@ -1,10 +1,9 @@
 #include "task/tabulate/tabulate.h"
 
+#include "store/text_output.h"
 #include "task/tabulate/fit.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* In a round each rank solves this many neighbouring orbits, which cost much the same. */
 enum { SHARE = GRID_SPINS };
@@ -33,15 +32,10 @@ static emribank_status solve_all(table_sample *samples, emribank_error *error) {
 
 static emribank_status write_table(const output_file *output, const table_sample *samples,
                                    emribank_error *error) {
-    FILE *out = fopen(output->partial, "w");
-    if (out) {
-        table_fit_write(out, samples);
-        bool failed = ferror(out);
-        if (fclose(out) == 0 && !failed)
-            return output_publish(output, error);
-    }
-    return FAIL(error, EMRIBANK_FAILED, "cannot write %.900s: %s", output->partial,
-                strerror(errno));
+    FILE *out;
+    TRY(text_output_open(output, &out, error));
+    table_fit_write(out, samples);
+    return text_output_finish(output, out, EMRIBANK_OK, error);
 }
 
 static emribank_status make_table(const run_state *run, table_sample *samples,
