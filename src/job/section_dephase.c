@@ -7,7 +7,8 @@
 
 static emribank_status check_label(const job_dephase *scan, const char *label,
                                    emribank_error *error) {
-    static const char *const taken[] = {"mass1", "mass2", "spin1z", "spin2z", "times", "flags"};
+    static const char *const taken[] = {"mass1",   "mass2", "spin1z", "spin2z",
+                                        "f_lower", "times", "flags"};
     for (size_t i = 0; i < sizeof taken / sizeof taken[0]; i++)
         if (strcmp(label, taken[i]) == 0)
             return FAIL(error, EMRIBANK_INVALID, "the label %s is the name of a column", label);

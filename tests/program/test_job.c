@@ -269,6 +269,7 @@ static void bad_overrides_and_scans_name_their_cause(void) {
         {"dephase.models=eob, eob(horizon=on)", "eob is listed twice"},
         {"dephase.models=eob(q2=0.5)", "eob does not feel q2"},
         {"dephase.models=eob(horizn=off)", "the nearest is horizon"},
+        {"dephase.models=eob(label=f_lower)", "is the name of a column"},
         {"dephase.models=eob(label=a/b)", "cannot name a group"},
         {"dephase.modes=22, (9,9)", "seob has no mode (9,9)"},
         {"bank.placement=cover", "dephase scans a grid or points"}};
