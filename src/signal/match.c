@@ -20,6 +20,9 @@ static const double BROAD_PEAK = 0.7;
 /* Beyond so many panels times points, a Fourier transform is cheaper than the scan. */
 static const double MAX_SCAN_WORK = 8000;
 
+/* The most that a sliver of a band spans in x, and in ln Sn. */
+static const double SLIVER = 2e-3;
+
 typedef struct {
     double norm;   /* |z| for a match of 1 */
     double weight; /* the sum of |g|, which |z| cannot pass */
@@ -56,12 +59,29 @@ static double greater(double a, double b) {
     return a > b ? a : b;
 }
 
+/* Near neighbours' bands differ by slivers, for which the midpoint rule errs by less than 1e-7 of
+ * the whole. */
+static double panel_power(const emribank_matcher *matcher, const chirp *mode, double u_low,
+                          double u_high) {
+    double width = u_high - u_low;
+    if (width * mode->x_per_u < SLIVER) {
+        double low = noise_ln_psd(matcher->noise, u_low),
+               high = noise_ln_psd(matcher->noise, u_high);
+        if (fabs(high - low) < SLIVER) {
+            chirp_term middle = chirp_at(mode, u_low + 0.5 * width);
+            return width * middle.amplitude * middle.amplitude * greater(middle.rate, 0) *
+                   exp(-0.5 * (low + high));
+        }
+    }
+    return matcher->kernels->power(matcher->noise, mode, u_low, u_high);
+}
+
 static double power_between(const emribank_matcher *matcher, const chirp *mode, double u,
                             double u_end) {
     double power = 0;
     while (u < u_end) {
         double next = noise_panel_end(matcher->noise, u, u_end, mode->widest_panel);
-        power += matcher->kernels->power(matcher->noise, mode, u, next);
+        power += panel_power(matcher, mode, u, next);
         u = next;
     }
     return power;
