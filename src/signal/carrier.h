@@ -23,6 +23,16 @@ INLINE vec lane_numbers(void) {
     return numbers;
 }
 
+/* MAX_ABREAST vectors of samples from those numbered `*k`, which it moves past them. */
+INLINE void next_turns(const sample_run *run, vec *k, vec *u, vec *turns) {
+    UNROLL
+    for (int i = 0; i < MAX_ABREAST; i++) {
+        u[i] = *k * run->slope + run->offset;
+        *k += LANES;
+    }
+    vec_polynomials(MAX_ABREAST, PHASE_TERMS, run->turns, u, turns);
+}
+
 /* The block that follows the first `done` samples. */
 INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *block) {
     block->count = run->count - done < BLOCK ? run->count - done : BLOCK;
@@ -30,12 +40,10 @@ INLINE void fill_carrier(const sample_run *run, size_t done, carrier_block *bloc
     vec k = run->first + (double)done + lane_numbers();
     for (size_t j = 0; j < block->vectors; j += MAX_ABREAST) {
         vec u[MAX_ABREAST], turns[MAX_ABREAST];
+        next_turns(run, &k, u, turns);
         UNROLL
-        for (int i = 0; i < MAX_ABREAST; i++) {
-            block->u[j + i] = u[i] = k * run->slope + run->offset;
-            k += LANES;
-        }
-        vec_polynomials(MAX_ABREAST, PHASE_TERMS, run->turns, u, turns);
+        for (int i = 0; i < MAX_ABREAST; i++)
+            block->u[j + i] = u[i];
         vec_sincos_turns(MAX_ABREAST, turns, &block->sine[j], &block->cosine[j]);
     }
 }

@@ -5,9 +5,7 @@
 
 #include "numeric/chebyshev.h"
 #include "numeric/error.h"
-#include "numeric/interpolant.h"
 #include <math.h>
-#include <string.h>
 
 /* Bounds on a fit's last Chebyshev term. Its error is smaller still. */
 static const double phase_tolerance_turns = 2e-4, power_tolerance = 2e-4;
@@ -15,10 +13,15 @@ static const double phase_tolerance_turns = 2e-4, power_tolerance = 2e-4;
 typedef struct {
     const emribank_template *inspiral;
     double df, log_band;
-    interpolant rule;
+    const interpolant *rule;
     double dt_dx[EMRIBANK_MAX_TERMS];
     double mode_turns[PHASE_TERMS]; /* the phase of H_22, in powers of x */
 } spectrum_fitter;
+
+void correlator_init(correlator *with, const band_spectrum *data, const emribank_model *model) {
+    *with = (correlator){.data = data, .model = model, .simd = emribank_simd_active()};
+    interpolant_init(&with->rule, PHASE_TERMS);
+}
 
 bin_range correlate_bins(const band_spectrum *data, const emribank_template *inspiral) {
     double first = fmax(ceil(inspiral->f_lower / data->df), (double)data->first);
@@ -36,14 +39,14 @@ static emribank_status fit_mode_phase(spectrum_fitter *fit, const emribank_model
     emribank_model_scales(model, &inspiral->binary, &mass_s, &shape.nu);
     double v_lower = cbrt(M_PI * mass_s * inspiral->f_lower);
     for (int j = 0; j < PHASE_TERMS; j++)
-        v[j] = v_lower * exp(fit->log_band * (1 + fit->rule.node[j]) / 6);
+        v[j] = v_lower * exp(fit->log_band * (1 + fit->rule->node[j]) / 6);
     TRY(emribank_mode(model, &shape, 2, 2, PHASE_TERMS, v, (double *)h, error));
     for (int j = 0; j < PHASE_TERMS; j++) {
         turns[j] = atan2(h[j][1], h[j][0]) / (2 * M_PI);
         if (j > 0)
             turns[j] -= rint(turns[j] - turns[j - 1]);
     }
-    interpolant_fit(&fit->rule, PHASE_TERMS, turns, fit->mode_turns);
+    interpolant_fit(fit->rule, PHASE_TERMS, turns, fit->mode_turns);
     return EMRIBANK_OK;
 }
 
@@ -54,7 +57,7 @@ static void fit_run(const spectrum_fitter *fit, sample_run *run, double power[PH
     double f[PHASE_TERMS], time[PHASE_TERMS], phase[PHASE_TERMS], size[PHASE_TERMS],
         turns[PHASE_TERMS];
     for (int j = 0; j < PHASE_TERMS; j++)
-        f[j] = fmin(fmax((centre + half * fit->rule.node[j]) * fit->df, inspiral->f_lower),
+        f[j] = fmin(fmax((centre + half * fit->rule->node[j]) * fit->df, inspiral->f_lower),
                     inspiral->f_final);
     emribank_template_at_frequencies(inspiral, PHASE_TERMS, f, time, phase, size);
     for (int j = 0; j < PHASE_TERMS; j++) {
@@ -63,8 +66,8 @@ static void fit_run(const spectrum_fitter *fit, sample_run *run, double power[PH
                    interpolant_value(PHASE_TERMS, fit->mode_turns, x);
         size[j] *= size[j] * chebyshev_value(inspiral->terms, fit->dt_dx, x) / f[j];
     }
-    interpolant_fit(&fit->rule, PHASE_TERMS, turns, run->turns);
-    interpolant_fit(&fit->rule, PHASE_TERMS, size, power);
+    interpolant_fit(fit->rule, PHASE_TERMS, turns, run->turns);
+    interpolant_fit(fit->rule, PHASE_TERMS, size, power);
     run->slope = half > 0 ? 1 / half : 0;
     run->offset = -centre * run->slope;
 }
@@ -76,17 +79,17 @@ static double excess_of(const double turns[PHASE_TERMS], const double power[PHAS
                  2 - PHASE_TERMS);
 }
 
-emribank_status correlate_template(const band_spectrum *data, const emribank_model *model,
-                                   const emribank_template *inspiral, emribank_simd simd,
-                                   float *const product[MAX_STREAMS], double *norm,
+emribank_status correlate_template(const correlator *with, const emribank_template *inspiral,
+                                   const split_complex product[MAX_STREAMS], double *norm,
                                    emribank_error *error) {
+    const band_spectrum *data = with->data;
     spectrum_fitter fit;
     fit.inspiral = inspiral;
     fit.df = data->df;
     fit.log_band = log(inspiral->f_final / inspiral->f_lower);
-    interpolant_init(&fit.rule, PHASE_TERMS);
+    fit.rule = &with->rule;
     chebyshev_derivative(inspiral->terms, inspiral->time, fit.dt_dx);
-    TRY(fit_mode_phase(&fit, model, error));
+    TRY(fit_mode_phase(&fit, with->model, error));
 
     bin_range bins = correlate_bins(data, inspiral);
     double width = (double)bins.first / 4;
@@ -100,10 +103,10 @@ emribank_status correlate_template(const band_spectrum *data, const emribank_mod
         width = (double)run.count * fmin(2, 0.9 * pow(excess, -1.0 / (PHASE_TERMS - 1)));
         if (excess > 1 && run.count > 1)
             continue;
-        float *to[MAX_STREAMS] = {0};
+        split_complex to[MAX_STREAMS] = {0};
         for (size_t s = 0; s < data->streams; s++)
-            to[s] = product[s] + 2 * done;
-        *norm += SIMD_CHOOSE(correlate_run, simd)(data, &run, power, to);
+            to[s] = split_from(product[s], done);
+        *norm += SIMD_CHOOSE(correlate_run, with->simd)(data, &run, power, to);
         done += run.count;
     }
     return EMRIBANK_OK;

@@ -72,28 +72,13 @@ static emribank_status resize(antenna_norm *norm, size_t blocks, emribank_error 
     return real_fft_init(&norm->weight, blocks, error);
 }
 
-/* Each sample is shared between the block edges on either side, which keeps the mean time and can
- * only widen the spread, so no eigenvalue comes out too small. */
-static void bin_power(const float *whitened, const real_fft *weight) {
-    double carried = 0;
-    for (size_t b = 0; b < weight->count; b++, whitened += (size_t)2 * SCAN_BLOCK) {
-        double sum = 0, moment = 0;
-        for (size_t j = 0; j < SCAN_BLOCK; j++) {
-            double re = whitened[2 * j], im = whitened[2 * j + 1], power = re * re + im * im;
-            sum += power;
-            moment += power * (double)j / SCAN_BLOCK;
-        }
-        weight->values[b] = carried + sum - moment;
-        carried = moment;
-    }
-    weight->values[0] += carried;
-}
-
-emribank_status antenna_norm_set(antenna_norm *norm, size_t blocks, const float *whitened,
-                                 emribank_error *error) {
+emribank_status antenna_norm_set(antenna_norm *norm, const filter_output *whitened, double scale,
+                                 emribank_simd simd, emribank_error *error) {
+    size_t blocks = whitened->length / SCAN_BLOCK;
     if (norm->weight.count != blocks)
         TRY(resize(norm, blocks, error));
-    bin_power(whitened, &norm->weight);
+    /* Sharing keeps the mean time and can only widen the spread, so no eigenvalue is too small. */
+    SIMD_CHOOSE(power_scan, simd)->share_between_edges(whitened, (float)scale, norm->weight.values);
     TRY(real_fft_forward(&norm->weight, error));
     const double *w = norm->weight.values;
     for (int p = 0; p < PRODUCTS; p++) {
@@ -118,5 +103,5 @@ whitening antenna_whitening(const antenna_norm *norm, double block, double scale
     double extra = ridge * (g[PLUS_PLUS] + g[CROSS_CROSS]), first = g[PLUS_PLUS] + extra;
     double along = g[PLUS_CROSS] / first;
     double c = scale / sqrt(g[CROSS_CROSS] + extra - along * g[PLUS_CROSS]);
-    return (whitening){(float)(scale / sqrt(first)), (float)(-along * c), (float)c};
+    return (whitening){(float)(scale / sqrt(first)), (float)-along, (float)c};
 }

@@ -6,6 +6,7 @@
 #ifndef TASK_ANTENNA_NORM_H
 #define TASK_ANTENNA_NORM_H
 
+#include "signal/power_scan.h"
 #include "task/search/condition.h"
 #include "task/search/real_fft.h"
 
@@ -23,9 +24,10 @@ emribank_status antenna_norm_init(antenna_norm *norm, const conditioned_data *da
                                   emribank_error *error);
 void antenna_norm_free(antenna_norm *norm);
 
-/* Takes the whitened template as complex samples that run back from its end, round the data. */
-emribank_status antenna_norm_set(antenna_norm *norm, size_t blocks, const float *whitened,
-                                 emribank_error *error);
+/* Takes the whitened template, times `scale`, as samples that run back from its end, round the
+ * data. */
+emribank_status antenna_norm_set(antenna_norm *norm, const filter_output *whitened, double scale,
+                                 emribank_simd simd, emribank_error *error);
 
 /* For the template last set, ending so many blocks into the data, times `scale`. */
 whitening antenna_whitening(const antenna_norm *norm, double block, double scale);

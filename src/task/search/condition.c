@@ -25,20 +25,20 @@ typedef struct {
 } conditioner;
 
 size_t conditioned_bytes(const conditioned_data *data) {
-    return (1 + 2 * data->spectrum.streams) * (data->spectrum.count + CORRELATE_SPARE) *
-           sizeof(double);
+    return (data->spectrum.count + CORRELATE_SPARE) *
+           (sizeof(double) + 2 * data->spectrum.streams * sizeof(float));
 }
 
 emribank_status conditioned_allocate(conditioned_data *data, emribank_error *error) {
     band_spectrum *band = &data->spectrum;
     size_t stride = band->count + CORRELATE_SPARE;
-    band->weight = calloc(1, conditioned_bytes(data));
-    if (!band->weight)
+    void *block = calloc(1, conditioned_bytes(data));
+    if (!block)
         return FAIL_NO_MEMORY(error);
-    for (size_t s = 0; s < band->streams; s++) {
-        band->re[s] = band->weight + (1 + 2 * s) * stride;
-        band->im[s] = band->re[s] + stride;
-    }
+    band->weight = block;
+    float *next = (void *)(band->weight + stride);
+    for (size_t s = 0; s < band->streams; s++, next += 2 * stride)
+        band->stream[s] = (split_complex){next, next + stride};
     return EMRIBANK_OK;
 }
 
@@ -104,11 +104,25 @@ static emribank_status whiten(conditioner *c, size_t channel, real_fft *fft,
     return EMRIBANK_OK;
 }
 
-static void keep_band(const real_fft *fft, double scale, const band_spectrum *band, size_t stream) {
-    for (size_t i = 0; i < band->count; i++) {
-        band->re[stream][i] = scale * fft->values[2 * (band->first + i)];
-        band->im[stream][i] = scale * fft->values[2 * (band->first + i) + 1];
-    }
+/* Keeps `scale` times the band of each transform, as numbers near 1 and a unit: the filter works in
+ * single precision, whatever the units of the data. */
+static emribank_status keep_band(const real_fft *ffts, size_t streams, double scale,
+                                 conditioned_data *data, emribank_error *error) {
+    const band_spectrum *band = &data->spectrum;
+    double sum = 0;
+    for (size_t s = 0; s < streams; s++)
+        for (size_t i = 2 * band->first; i < 2 * (band->first + band->count); i++)
+            sum += ffts[s].values[i] * ffts[s].values[i];
+    if (!isfinite(sum))
+        return FAIL(error, EMRIBANK_INVALID, "the data's values are too large to be strain");
+    double size = sum > 0 ? sqrt(sum) : 1;
+    data->unit = scale * size;
+    for (size_t s = 0; s < streams; s++)
+        for (size_t i = 0; i < band->count; i++) {
+            band->stream[s].re[i] = (float)(ffts[s].values[2 * (band->first + i)] / size);
+            band->stream[s].im[i] = (float)(ffts[s].values[2 * (band->first + i) + 1] / size);
+        }
+    return EMRIBANK_OK;
 }
 
 /* A periodic series between its samples. */
@@ -171,35 +185,16 @@ static emribank_status fill_two_streams(conditioner *c, real_fft streams[DATA_ST
         TRY(real_fft_init(&streams[s], count, error));
     for (size_t channel = 0; channel < c->data->channels; channel++)
         TRY(demodulate_channel(c, channel, streams, error));
-    for (size_t s = 0; s < DATA_STREAMS; s++) {
+    for (size_t s = 0; s < DATA_STREAMS; s++)
         TRY(real_fft_forward(&streams[s], error));
-        keep_band(&streams[s], 1 / (double)count, band, s);
-    }
-    return EMRIBANK_OK;
+    for (size_t i = 0; i < band->count; i++)
+        band->stream[TEMPLATE_STREAM].re[i] = (float)sqrt(band->weight[i]);
+    return keep_band(streams, DATA_STREAMS, 1 / (double)count, c->data, error);
 }
 
 static emribank_status fill_one_stream(conditioner *c, real_fft *fft, emribank_error *error) {
     TRY(whiten(c, 0, fft, error));
-    keep_band(fft, 1, &c->data->spectrum, 0);
-    return EMRIBANK_OK;
-}
-
-/* The filter works in single precision, whatever the units of the data. */
-static emribank_status normalize(conditioned_data *data, emribank_error *error) {
-    const band_spectrum *band = &data->spectrum;
-    double sum = 0;
-    for (size_t s = 0; s < band->streams; s++)
-        for (size_t i = 0; i < band->count; i++)
-            sum += band->re[s][i] * band->re[s][i] + band->im[s][i] * band->im[s][i];
-    if (!isfinite(sum))
-        return FAIL(error, EMRIBANK_INVALID, "the data's values are too large to be strain");
-    data->unit = sum > 0 ? sqrt(sum) : 1;
-    for (size_t s = 0; s < band->streams; s++)
-        for (size_t i = 0; i < band->count; i++) {
-            band->re[s][i] /= data->unit;
-            band->im[s][i] /= data->unit;
-        }
-    return EMRIBANK_OK;
+    return keep_band(fft, 1, 1, c->data, error);
 }
 
 emribank_status condition_data(const strain_data *strain, const emribank_noise *noise,
@@ -221,8 +216,5 @@ emribank_status condition_data(const strain_data *strain, const emribank_noise *
     TRY(status);
     /* The geometric mean of exponential deviates is exp(-gamma) times their mean. */
     data->level = exp(c.log_level / (double)(data->channels * data->spectrum.count) + euler_gamma);
-    TRY(normalize(data, error));
-    for (size_t i = 0; options->has_sky && i < data->spectrum.count; i++)
-        data->spectrum.re[TEMPLATE_STREAM][i] = sqrt(data->spectrum.weight[i]);
     return EMRIBANK_OK;
 }

@@ -1,6 +1,6 @@
 /* The Fourier transform of a real series, in place, by FFTW.
  *
- * Plans here and in the filter are estimated, never measured: a measured plan depends on timings,
+ * Plans are estimated, never measured: a measured plan depends on timings,
  * and the results' last bits would differ from rank to rank. */
 #ifndef TASK_REAL_FFT_H
 #define TASK_REAL_FFT_H
