@@ -9,26 +9,41 @@
 #include <string.h>
 
 /* What options and --against can say of a system: its model, the model's options, then numbers. */
+enum {
+    MODEL,
+    HORIZON,
+    POTENTIAL,
+    CONVENTION,
+    CALIBRATION,
+    M1,
+    M2,
+    Q1,
+    Q2,
+    DURATION,
+    F_MIN,
+    F_MAX,
+    TOLERANCE,
+    KEYS
+};
 static const struct {
     const char *name;
     unit_kind unit;
     size_t offset;
-} keys[] = {
-    {.name = "model"},
-    {.name = "horizon"},
-    {.name = "potential"},
-    {.name = "convention"},
-    {.name = "calibration"},
-    {"m1", UNIT_MASS, offsetof(binary_system, binary.m1)},
-    {"m2", UNIT_MASS, offsetof(binary_system, binary.m2)},
-    {"q1", UNIT_NONE, offsetof(binary_system, binary.q1)},
-    {"q2", UNIT_NONE, offsetof(binary_system, binary.q2)},
-    {"duration", UNIT_TIME, offsetof(binary_system, band.duration_s)},
-    {"f-min", UNIT_FREQUENCY, offsetof(binary_system, band.f_min_hz)},
-    {"f-max", UNIT_FREQUENCY, offsetof(binary_system, band.f_max_hz)},
-    {"tolerance", UNIT_ANGLE, offsetof(binary_system, band.tolerance_rad)},
+} keys[KEYS] = {
+    [MODEL] = {.name = "model"},
+    [HORIZON] = {.name = "horizon"},
+    [POTENTIAL] = {.name = "potential"},
+    [CONVENTION] = {.name = "convention"},
+    [CALIBRATION] = {.name = "calibration"},
+    [M1] = {"m1", UNIT_MASS, offsetof(binary_system, binary.m1)},
+    [M2] = {"m2", UNIT_MASS, offsetof(binary_system, binary.m2)},
+    [Q1] = {"q1", UNIT_NONE, offsetof(binary_system, binary.q1)},
+    [Q2] = {"q2", UNIT_NONE, offsetof(binary_system, binary.q2)},
+    [DURATION] = {"duration", UNIT_TIME, offsetof(binary_system, band.duration_s)},
+    [F_MIN] = {"f-min", UNIT_FREQUENCY, offsetof(binary_system, band.f_min_hz)},
+    [F_MAX] = {"f-max", UNIT_FREQUENCY, offsetof(binary_system, band.f_max_hz)},
+    [TOLERANCE] = {"tolerance", UNIT_ANGLE, offsetof(binary_system, band.tolerance_rad)},
 };
-enum { MODEL = 0, M1 = 5, Q1 = 7, KEYS = sizeof keys / sizeof keys[0] };
 
 /* A new model starts from its default options. */
 static emribank_status set_model_key(model_spec *spec, int key, const char *value,
