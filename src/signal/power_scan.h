@@ -12,7 +12,7 @@ typedef struct {
     float weight[TAPS][CELL_POINTS];
 } cell_taps;
 
-/* One or two periodic series from band_transform_run. z1 may be NULL. */
+/* One or two periodic series from band_transform_run, in its layout. z1 may be NULL. */
 typedef struct {
     size_t length;
     const float *z0, *z1;
@@ -24,10 +24,11 @@ typedef struct {
 } whitening;
 
 typedef struct {
-    /* The greatest power in each block of SCAN_BLOCK samples. Two series have a whitening for each
-     * block, and for one series the first serves all. */
-    void (*greatest_of_blocks)(const filter_output *output, const whitening *white,
-                               float *greatest);
+    /* The greatest power in each block of SCAN_BLOCK samples from `first` up to `end`. Two series
+     * have a whitening for each block, and for one series white[0] serves all. Returns the highest
+     * block. */
+    size_t (*greatest_of_blocks)(const filter_output *output, size_t first, size_t end,
+                                 const whitening *white, float *greatest);
     void (*block_powers)(const filter_output *output, size_t block, whitening white,
                          float power[SCAN_BLOCK]);
     /* The whitening runs evenly from its value at the first point to that at the last. Returns

@@ -30,12 +30,20 @@ INLINE float greatest_of_block(const float *z0, const float *z1, size_t block, w
     return floats_greatest(most);
 }
 
-static void greatest_of_blocks(const filter_output *output, const whitening *white,
-                               float *greatest) {
+static size_t greatest_of_blocks(const filter_output *output, size_t first, size_t end,
+                                 const whitening *white, float *restrict greatest) {
     const float *z0 = output->z0, *z1 = output->z1;
-    for (size_t b = 0; b < output->length / SCAN_BLOCK; b++)
+    size_t top = first;
+    float highest = 0;
+    for (size_t b = first; b < end; b++) {
         greatest[b] =
             z1 ? greatest_of_block(z0, z1, b, white[b]) : greatest_of_block(z0, NULL, b, *white);
+        if (greatest[b] > highest) {
+            highest = greatest[b];
+            top = b;
+        }
+    }
+    return top;
 }
 
 static void block_powers(const filter_output *output, size_t block, whitening white,

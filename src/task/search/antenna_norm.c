@@ -94,7 +94,8 @@ emribank_status antenna_norm_set(antenna_norm *norm, const filter_output *whiten
 }
 
 /* The inverse of G's Cholesky factor. */
-whitening antenna_whitening(const antenna_norm *norm, double block, double scale) {
+whitening antenna_whitening(const void *context, double block, double scale) {
+    const antenna_norm *norm = context;
     size_t before = (size_t)block % norm->weight.count, after = (before + 1) % norm->weight.count;
     double part = block - floor(block), g[PRODUCTS];
     for (int p = 0; p < PRODUCTS; p++)

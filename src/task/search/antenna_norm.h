@@ -6,7 +6,7 @@
 #ifndef TASK_ANTENNA_NORM_H
 #define TASK_ANTENNA_NORM_H
 
-#include "signal/power_scan.h"
+#include "signal/summit.h"
 #include "task/search/condition.h"
 #include "task/search/real_fft.h"
 
@@ -29,7 +29,7 @@ void antenna_norm_free(antenna_norm *norm);
 emribank_status antenna_norm_set(antenna_norm *norm, const filter_output *whitened, double scale,
                                  emribank_simd simd, emribank_error *error);
 
-/* For the template last set, ending so many blocks into the data, times `scale`. */
-whitening antenna_whitening(const antenna_norm *norm, double block, double scale);
+/* Of an antenna_norm, for the template last set, ending so many blocks into the data. */
+whitening_function antenna_whitening;
 
 #endif

@@ -4,7 +4,7 @@
 #include "task/search/matched_filter.h"
 
 #include "numeric/error.h"
-#include "task/search/summit.h"
+#include "task/search/antenna_norm.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,8 +27,9 @@ emribank_status filter_new(const conditioned_data *data, const emribank_model *m
         return FAIL_NO_MEMORY(error);
     made->data = data;
     correlator_init(&made->correlator, &data->spectrum, model);
-    power_series_init(&made->power, data->options.has_sky ? &made->antenna : NULL,
-                      made->correlator.simd);
+    power_series_init(&made->power, made->correlator.simd);
+    made->power.whiten = antenna_whitening;
+    made->power.context = &made->antenna;
     emribank_status status =
         data->options.has_sky ? antenna_norm_init(&made->antenna, data, error) : EMRIBANK_OK;
     if (status != EMRIBANK_OK) {
@@ -128,7 +129,7 @@ emribank_status filter_template(matched_filter *filter, const emribank_template 
                              &(filter_output){length, filter->output[TEMPLATE_STREAM], NULL},
                              filter->power.scale, filter->correlator.simd, error));
 
-    summit best = highest_summit(&filter->power);
+    summit best = highest_summit(&filter->power, 0, length);
     double end_s = best.place / (double)length * data->length_s;
     end_s -= data->length_s * floor((end_s - inspiral->duration / 10) / data->length_s);
     *peak = (filter_peak){data->unit * sqrt(best.power), data->start_s + end_s};

@@ -1,6 +1,6 @@
 /* Only a sample that holds a certain share of the best power so far can lie beside a higher peak.
  * Its cell is interpolated by a windowed sinc, and a parabola through the top gives the summit. */
-#include "task/search/summit.h"
+#include "signal/summit.h"
 
 #include <math.h>
 
@@ -21,27 +21,26 @@ static double windowed_sinc(double x) {
                           : 0;
 }
 
-void power_series_init(power_series *series, const antenna_norm *antenna, emribank_simd simd) {
+void power_series_init(power_series *series, emribank_simd simd) {
     series->kernels = SIMD_CHOOSE(power_scan, simd);
-    series->antenna = antenna;
     for (int t = 0; t < TAPS; t++)
         for (int i = 0; i < CELL_POINTS; i++)
             series->taps.weight[t][i] = (float)windowed_sinc(t - TAP_REACH - point_offset(i));
 }
 
 /* A function of bandwidth B falls from its highest point no faster than cos(pi B t), by the theorem
- * of Bernstein and Szego, and some sample lies within half a step. With a sky position the scan's
+ * of Bernstein and Szego, and some sample lies within half a step. For two series the scan's
  * whitening is only that of a block's middle, and more room is left. */
 static double contender_share(const power_series *series) {
     double least = cos(M_PI_2 * (double)series->bins / (double)series->output.length);
-    return fmin(least * least, series->antenna ? 0.65 : 0.9999);
+    return fmin(least * least, series->output.z1 ? 0.65 : 0.9999);
 }
 
 static whitening whitening_at(const power_series *series, double place) {
-    if (!series->antenna)
+    if (!series->output.z1)
         return (whitening){(float)series->scale, 0, 0};
     place += place < 0 ? (double)series->output.length : 0;
-    return antenna_whitening(series->antenna, place / SCAN_BLOCK, series->scale);
+    return series->whiten(series->context, place / SCAN_BLOCK, series->scale);
 }
 
 static float fill_cell(const power_series *series, size_t sample, float power[CELL_POINTS]) {
@@ -71,33 +70,37 @@ static void climb_cell(const power_series *series, size_t sample, summit *best) 
         *best = (summit){parabola(near, x), (double)sample + point_offset(top + x)};
 }
 
-static void climb_block(const power_series *series, size_t block, double share, summit *best) {
+typedef struct {
+    size_t first, end;
+    double share;
+    summit best;
+} climb;
+
+static void climb_block(const power_series *series, size_t block, climb *search) {
     float power[SCAN_BLOCK];
-    series->kernels->block_powers(&series->output, block,
-                                  series->white[series->antenna ? block : 0], power);
-    for (size_t i = 0; i < SCAN_BLOCK; i++)
-        if (power[i] > share * best->power)
-            climb_cell(series, block * SCAN_BLOCK + i, best);
+    whitening white = series->output.z1 ? series->white[block] : whitening_at(series, 0);
+    series->kernels->block_powers(&series->output, block, white, power);
+    for (size_t i = 0, sample = block * SCAN_BLOCK; i < SCAN_BLOCK; i++, sample++)
+        if (power[i] > search->share * search->best.power && sample >= search->first &&
+            sample < search->end)
+            climb_cell(series, sample, &search->best);
 }
 
-summit highest_summit(const power_series *series) {
-    size_t blocks = series->output.length / SCAN_BLOCK, top = 0;
-    for (size_t b = 0; b < (series->antenna ? blocks : 1); b++)
+summit highest_summit(const power_series *series, size_t first, size_t end) {
+    size_t from = first / SCAN_BLOCK, to = (end + SCAN_BLOCK - 1) / SCAN_BLOCK;
+    climb search = {first, end, contender_share(series), {0, (double)first}};
+    if (first >= end)
+        return search.best;
+    whitening level = whitening_at(series, 0);
+    for (size_t b = from; series->output.z1 && b < to; b++)
         series->white[b] = whitening_at(series, ((double)b + 0.5) * SCAN_BLOCK);
-    series->kernels->greatest_of_blocks(&series->output, series->white, series->greatest);
-    float highest = 0;
-    for (size_t b = 0; b < blocks; b++)
-        if (series->greatest[b] > highest) {
-            highest = series->greatest[b];
-            top = b;
-        }
-    double share = contender_share(series);
-    summit best = {0, 0};
-    climb_block(series, top, share, &best);
-    for (size_t b = 0; b < blocks; b++)
-        if (series->greatest[b] > share * best.power && b != top)
-            climb_block(series, b, share, &best);
-    return best;
+    size_t top = series->kernels->greatest_of_blocks(
+        &series->output, from, to, series->output.z1 ? series->white : &level, series->greatest);
+    climb_block(series, top, &search);
+    for (size_t b = from; b < to; b++)
+        if (series->greatest[b] > search.share * search.best.power && b != top)
+            climb_block(series, b, &search);
+    return search.best;
 }
 
 double power_at(const power_series *series, double place) {

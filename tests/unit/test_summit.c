@@ -1,6 +1,8 @@
-/* The highest point of a band's transform, against FFTW's in double precision on a dense grid. */
+/* The highest point of a band's transform, against GSL's in double precision on a dense grid. */
+#include "signal/band_transform.h"
+#include "signal/summit.h"
 #include "support/check.h"
-#include "task/search/summit.h"
+#include <gsl/gsl_fft_complex.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -25,15 +27,13 @@ static double exact_power(const band *x, double place) {
 
 /* A parabola through each peak of the grid. */
 static double dense_summit(const band *x) {
-    static fftw_complex z[DENSE];
-    size_t count = DENSITY * x->transform.length;
-    fftw_plan plan = fftw_plan_dft_1d((int)count, z, z, FFTW_BACKWARD, FFTW_ESTIMATE);
+    static double z[DENSE][2];
+    size_t count = DENSE;
     for (size_t k = 0; k < count; k++) {
         z[k][0] = k < x->bins ? x->re[x->first + k] : 0;
         z[k][1] = k < x->bins ? x->im[x->first + k] : 0;
     }
-    fftw_execute(plan);
-    fftw_destroy_plan(plan);
+    CU_ASSERT(gsl_fft_complex_radix2_backward(z[0], 1, count) == 0);
     double highest = 0, before = 0, here = 0;
     for (size_t n = 0; n < count + 2; n++) {
         const double *at = z[n < count ? n : n - count];
@@ -49,17 +49,21 @@ static double dense_summit(const band *x) {
 static void check_summit(band *x) {
     static _Alignas(SIMD_ALIGNMENT) float z[2 * MOST_LENGTH];
     float greatest[MOST_LENGTH / SCAN_BLOCK];
-    whitening white;
     power_series series = {.output = {x->transform.length, z, NULL},
                            .bins = x->bins,
                            .scale = 1,
-                           .white = &white,
+
                            .greatest = greatest};
-    power_series_init(&series, NULL, x->transform.simd);
+    power_series_init(&series, x->transform.simd);
     band_transform_run(&x->transform, (split_complex){x->re, x->im}, z);
-    summit found = highest_summit(&series);
+    summit found = highest_summit(&series, 0, x->transform.length);
     CHECK_RELATIVE(found.power, dense_summit(x), 4e-5);
     CHECK_RELATIVE(exact_power(x, found.place), found.power, 4e-5);
+
+    size_t sample = (size_t)lround(found.place) % x->transform.length;
+    CHECK_RELATIVE(highest_summit(&series, sample, sample + 1).power, found.power, 4e-5);
+    if (sample + 10 < x->transform.length)
+        CU_ASSERT(highest_summit(&series, sample + 3, sample + 10).place > (double)sample + 2);
 }
 
 static void check_bands(void (*fill)(band *x)) {
