@@ -92,7 +92,7 @@ static void time_kernel(emribank_matcher *matcher) {
         const int calls = 20000;
         double start = cpu_seconds();
         for (int i = 0; i < calls; i++)
-            matcher->kernels->sample(&pair, a->u_low + 0.01, a->u_high - 0.01, 0, &panel);
+            matcher->kernels->sample(&pair, a->u_low + 0.01, a->u_high - 0.01, &panel);
         best = fmin(best, (cpu_seconds() - start) / calls);
     }
     size_t series = 4 * (a->terms + b->terms) + a->amplitude_terms + b->amplitude_terms;

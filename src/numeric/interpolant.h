@@ -5,7 +5,6 @@
 enum { INTERPOLANT_MAX_TERMS = 8 };
 
 typedef struct {
-
     double node[INTERPOLANT_MAX_TERMS];
     double basis[INTERPOLANT_MAX_TERMS][INTERPOLANT_MAX_TERMS]; /* Lagrange's, [node][power] */
 } interpolant;

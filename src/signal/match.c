@@ -18,7 +18,7 @@ static const double SCAN_STEP = 0.7, SCAN_MARGIN = 1.4;
 static const double BROAD_PEAK = 0.7;
 
 /* Beyond so many panels times points, a Fourier transform is cheaper than the scan. */
-static const double MAX_SCAN_WORK = 8000;
+static const double MAX_SCAN_WORK = 400;
 
 /* The most that a sliver of a band spans in x, and in ln Sn. */
 static const double SLIVER = 2e-3;
@@ -38,7 +38,8 @@ emribank_status emribank_matcher_new(const emribank_noise *noise, emribank_match
     if (!*matcher)
         return FAIL_NO_MEMORY(error);
     (*matcher)->noise = noise;
-    (*matcher)->kernels = SIMD_CHOOSE(overlap, emribank_simd_active());
+    (*matcher)->simd = emribank_simd_active();
+    (*matcher)->kernels = SIMD_CHOOSE(overlap, (*matcher)->simd);
     return EMRIBANK_OK;
 }
 
@@ -47,7 +48,7 @@ void emribank_matcher_free(emribank_matcher *matcher) {
         return;
     free(matcher->survey.panels);
     free(matcher->refined.panels);
-    free(matcher->transform);
+    far_workspace_free(matcher->far);
     free(matcher);
 }
 

@@ -11,15 +11,17 @@ typedef struct {
     overlap_panel *panels;
 } panel_list;
 
+typedef struct far_workspace far_workspace;
+
 struct emribank_matcher {
     const emribank_noise *noise;
+    emribank_simd simd;
     const overlap_kernels *kernels;
     bool is_holding;
     chirp held, other;
     panel_list survey;  /* follows the amplitudes and the noise */
     panel_list refined; /* a finer division of the same band */
-    size_t transform_capacity;
-    double *transform;
+    far_workspace *far; /* NULL until a far pair comes */
 };
 
 typedef struct {
@@ -45,5 +47,7 @@ double panels_deficit(const panel_list *list);
  * filled. `norm` is the |z| of a match of 1. */
 emribank_status match_far(emribank_matcher *matcher, const chirp_pair *pair, interval shifts,
                           double norm, peak *best, emribank_error *error);
+
+void far_workspace_free(far_workspace *work);
 
 #endif

@@ -36,9 +36,8 @@ typedef struct {
 enum { MAX_SCAN_POINTS = 256 };
 
 typedef struct {
-    /* Fills the panel from u_low to u_high. g takes the factor exp(-2 pi i f shift). */
-    void (*sample)(const chirp_pair *pair, double u_low, double u_high, double shift_s,
-                   overlap_panel *panel);
+    /* Fills the panel from u_low to u_high.  */
+    void (*sample)(const chirp_pair *pair, double u_low, double u_high, overlap_panel *panel);
     /* The power of one chirp over the noise on such a panel. */
     double (*power)(const emribank_noise *noise, const chirp *mode, double u_low, double u_high);
     /* |z| at up to MAX_SCAN_POINTS equally spaced shifts, from one panel or more. */

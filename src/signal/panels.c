@@ -31,7 +31,7 @@ emribank_status panels_append(const emribank_matcher *matcher, const chirp_pair 
     double width = (u_high - u_low) / (double)pieces;
     for (size_t i = 0; i < pieces; i++)
         matcher->kernels->sample(pair, u_low + width * (double)i, u_low + width * (double)(i + 1),
-                                 0, &list->panels[list->count++]);
+                                 &list->panels[list->count++]);
     return EMRIBANK_OK;
 }
 

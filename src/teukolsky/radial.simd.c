@@ -8,7 +8,7 @@
  * unwanted solution dies away, whereas on the real axis it gains as r^-4. */
 #include "teukolsky/radial.h"
 
-#include "teukolsky/complex_vector.h"
+#include "numeric/complex_vector.h"
 
 enum { MAX_TERMS = 4000, MAX_RESTARTS = 24 };
 static const double negligible = 1e-17;

@@ -206,7 +206,11 @@ static void compare_random_pairs(detector d, gsl_rng *rng, size_t count, size_t 
             bins = bins_needed(a, b);
         } while (bins > 1 << 15);
         double match = match_of(d, a, b, NULL);
-        double brute = brute_match(d, a, b, bins > least_bins ? bins : least_bins);
+        bins = bins > least_bins ? bins : least_bins;
+        double brute = brute_match(d, a, b, bins);
+        /* Even bins follow a rough table badly at the bottom of a wide band. */
+        if (fabs(match - brute) > 3e-5)
+            brute = brute_match(d, a, b, 8 * bins);
         if (!CHECK_NEAR(match, brute, 1e-4))
             printf("    pair %zu: m1 %g, q1 %g, %g s\n", i, a->binary.m1, a->binary.q1,
                    a->duration);
@@ -249,6 +253,27 @@ static void equals_brute_force_for_strangers(void) {
     emribank_template_free(a);
     emribank_template_free(b);
     release(d);
+}
+
+static void vector_widths_agree(void) {
+    gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+    gsl_rng_set(rng, 5);
+    detector widest = named("lisa");
+    for (emribank_simd simd = emribank_simd_active(); simd-- > 0;) {
+        setenv("EMRIBANK_SIMD", emribank_simd_name(simd), 1);
+        detector narrower = named("lisa");
+        unsetenv("EMRIBANK_SIMD");
+        for (int i = 0; i < draw_cases(100); i++) {
+            emribank_template *a, *b;
+            random_pair(rng, &a, &b);
+            CHECK_NEAR(match_of(narrower, a, b, NULL), match_of(widest, a, b, NULL), 1e-6);
+            emribank_template_free(a);
+            emribank_template_free(b);
+        }
+        release(narrower);
+    }
+    release(widest);
+    gsl_rng_free(rng);
 }
 
 static void is_symmetric_and_one_for_twins(void) {
@@ -355,6 +380,6 @@ static void refuses_what_it_cannot_match(void) {
 
 TEST_MAIN(TEST(agrees_with_the_reference_values), TEST(equals_brute_force_on_random_pairs),
           TEST(equals_brute_force_in_coarse_and_rough_tables),
-          TEST(equals_brute_force_for_strangers), TEST(is_symmetric_and_one_for_twins),
-          TEST(a_part_matches_by_its_share_of_the_snr), TEST(a_threshold_never_hides_a_match),
-          TEST(refuses_what_it_cannot_match))
+          TEST(equals_brute_force_for_strangers), TEST(vector_widths_agree),
+          TEST(is_symmetric_and_one_for_twins), TEST(a_part_matches_by_its_share_of_the_snr),
+          TEST(a_threshold_never_hides_a_match), TEST(refuses_what_it_cannot_match))

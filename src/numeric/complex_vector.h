@@ -1,6 +1,6 @@
 /* A complex number in each vector lane, for *.simd.c files. */
-#ifndef TEUKOLSKY_COMPLEX_VECTOR_H
-#define TEUKOLSKY_COMPLEX_VECTOR_H
+#ifndef NUMERIC_COMPLEX_VECTOR_H
+#define NUMERIC_COMPLEX_VECTOR_H
 
 #include "numeric/vector.h"
 
