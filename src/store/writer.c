@@ -18,7 +18,7 @@ struct file_writer {
     file_layout forms; /* a column for each series */
     open_series *series;
     size_t series_count;
-    bool is_finished;
+    bool is_whole; /* so it is kept even if it cannot be named */
 };
 
 emribank_status writer_open(const char *path, bool force, file_writer **result,
@@ -125,16 +125,15 @@ emribank_status writer_finish(file_writer *writer, const file_layout *layout,
     if (!close_file(writer))
         return FAIL_WRITING(error, writer->output.path);
     TRY(read_back(writer->output.partial, error));
-    TRY(output_publish(&writer->output, error));
-    writer->is_finished = true;
-    return EMRIBANK_OK;
+    writer->is_whole = true;
+    return output_publish(&writer->output, error);
 }
 
 void writer_close(file_writer *writer) {
     if (!writer)
         return;
     close_file(writer);
-    output_release(&writer->output, !writer->is_finished);
+    output_release(&writer->output, !writer->is_whole);
     for (size_t i = 0; i < writer->series_count; i++)
         XXH3_freeState(writer->series[i].hash);
     free(writer->series);

@@ -77,6 +77,29 @@ static void an_old_file_outlives_a_failed_one(void) {
     check_refusal(path, reader_open(path, NULL, &file, &error), &error, "not an HDF5 file");
 }
 
+static void a_result_outlives_a_file_that_took_its_name(void) {
+    const char *path = scratch_file("raced.h5", ""),
+               *partial = scratch_file("raced.h5.partial", "");
+    REQUIRE(remove(path) == 0 && remove(partial) == 0);
+    file_writer *writer;
+    REQUIRE(writer_open(path, false, &writer, NULL) == EMRIBANK_OK);
+    size_t index = 0;
+    CU_ASSERT(writer_add_series(writer, "modes/h22", VALUE_FLOAT64, 2, 0, "", &index, NULL) ==
+              EMRIBANK_OK);
+    CU_ASSERT(writer_append(writer, index, samples, 2, NULL) == EMRIBANK_OK);
+    scratch_file("raced.h5", "another's");
+    file_layout layout;
+    describe(&layout);
+    emribank_error error;
+    CU_ASSERT(writer_finish(writer, &layout, &error) == EMRIBANK_FAILED);
+    CU_ASSERT(strstr(error.message, "appeared during this run") != NULL);
+    writer_close(writer);
+    layout_free(&layout);
+    file_reader *file;
+    CU_ASSERT(reader_open(partial, "data", &file, NULL) == EMRIBANK_OK);
+    reader_close(file);
+}
+
 static void damage_anywhere_in_a_series_is_found(void) {
     const char *path = scratch_file("damaged.h5", "");
     REQUIRE(write_file(path, true, SAMPLES, NULL) == EMRIBANK_OK);
@@ -129,5 +152,6 @@ static void checksum_is_as_documented(void) {
 }
 
 TEST_MAIN(TEST(series_and_attributes_come_back), TEST(an_old_file_outlives_a_failed_one),
+          TEST(a_result_outlives_a_file_that_took_its_name),
           TEST(damage_anywhere_in_a_series_is_found), TEST(identity_ignores_notes_and_order),
           TEST(checksum_is_as_documented))
