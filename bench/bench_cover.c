@@ -7,7 +7,7 @@
  * within a window of it, and only until one matches. It has our generator and our match, with its
  * early exit for far pairs. It is cut off at the first size that covers as many of the same fresh
  * signals as the cover does, and charged only for the time up to there. */
-#include "task/array.h"
+#include "numeric/array.h"
 #include "task/cover/cell.h"
 #include "task/neighbours/best.h"
 #include "task/random.h"

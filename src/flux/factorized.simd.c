@@ -27,28 +27,33 @@ static const double eulerlog_offset[FACTORIZED_MAX_L + 1] = {
 };
 
 static double double_factorial(int n) {
-    double product = 1;
-    for (; n > 1; n -= 2)
-        product *= n;
-    return product;
+    static const double table[2 * FACTORIZED_MAX_L + 2] = {
+        1,   1,    2,     3,     8,      15,     48,      105,      384,
+        945, 3840, 10395, 46080, 135135, 645120, 2027025, 10321920, 34459425};
+    return n > 0 ? table[n] : 1;
 }
 
-/* n_lm Y_(l-e),-m(pi/2, 0). */
-static double complex newtonian_factor(int l, int m) {
+/* |n_lm Y_(l-e),-m(pi/2, 0)|. */
+static double newtonian_size(int l, int m) {
     int e = (l + m) % 2, j = l - e;
-    double complex n = 8 * M_PI / double_factorial(2 * l + 1);
+    double n = 8 * M_PI / double_factorial(2 * l + 1);
     for (int i = 0; i < l; i++)
-        n *= I * m;
+        n *= m;
     if (e)
-        n *=
-            -2 * I *
-            sqrt((2.0 * l + 1) * (l + 2) * (l * l - m * m) / ((2 * l - 1) * (l + 1) * l * (l - 1)));
+        n *= 2 * sqrt((2.0 * l + 1) * (l + 2) * (l * l - m * m) /
+                      ((2 * l - 1) * (l + 1) * l * (l - 1)));
     else
         n *= sqrt((l + 1.0) * (l + 2) / (l * (l - 1)));
-    double y =
-        sqrt((2 * j + 1) / (4 * M_PI) * double_factorial(j + m - 1) * double_factorial(j - m - 1) /
-             (double_factorial(j + m) * double_factorial(j - m)));
-    return (j - m) / 2 % 2 ? -n * y : n * y;
+    return n *
+           sqrt((2 * j + 1) / (4 * M_PI) * double_factorial(j + m - 1) *
+                double_factorial(j - m - 1) / (double_factorial(j + m) * double_factorial(j - m)));
+}
+
+/* n_lm has the phase i^l (-i)^e, and the harmonic the sign (-1)^((l - e - m) / 2). */
+static double complex newtonian_factor(int l, int m) {
+    static const double complex quarter_turns[] = {1, I, -1, -I};
+    int j = l - (l + m) % 2;
+    return newtonian_size(l, m) * quarter_turns[(2 * j - m) % 4];
 }
 
 void WIDE(factorized_start)(void *state, const flux_options *options) {
@@ -57,7 +62,7 @@ void WIDE(factorized_start)(void *state, const flux_options *options) {
     s->options = options;
     for (int l = 2; l <= FACTORIZED_MAX_L; l++)
         for (int m = 1; m <= l; m++) {
-            double size = m * cabs(newtonian_factor(l, m));
+            double size = m * newtonian_size(l, m);
             s->newtonian[MODE(l, m)] = size * size / (8 * M_PI) * (5.0 / 32);
         }
 }

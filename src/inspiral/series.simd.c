@@ -1,35 +1,13 @@
-/* From a profile to a row's stored series, with an estimate of their error.
+/* From a profile to a row's stored series.
  *
  * The time from a point w below the row's end is w times the mean of dt/dln v over that stretch.
  * That mean is itself a Chebyshev series, so no step takes the difference of two large integrals,
  * and a minute cut from a million years keeps all its digits. */
-#include "inspiral/quadrature.h"
-
-#include "numeric/chebyshev.h"
+#include "inspiral/series_error.h"
 
 #include <float.h>
 
-enum { ROOM = EMRIBANK_MAX_TERMS + 2, MAX_START_STEPS = 80, FEWEST_CHOSEN_TERMS = 8 };
-
-typedef struct {
-    /* Over the profile's range. Pairs hold the time's and the phase's. */
-    vec rate[ROOM], phase_rate[ROOM], profile_amplitude[ROOM];
-    vec_pair mean[ROOM];
-    /* Over the row's band, and zero up to the last that is read. */
-    vec_pair band_mean[ROOM];
-    vec time[ROOM], phase[ROOM], amplitude[ROOM];
-    vec_pair spare[ROOM];
-} scratch;
-_Static_assert(sizeof(scratch) <= SERIES_SCRATCH_BYTES, "the generator allocates too little");
-
-typedef struct {
-    size_t terms, amplitude_terms; /* the longest profile's; the others end in zeros */
-    vec end, per_width;            /* a point w below the row's end is at end - w per_width */
-    vec available;                 /* the width to the profile's lower end, or to f_min */
-    vec nu, mass_s, f_final;
-    vec width, f_lower, duration_s, total_phase, first_amplitude;
-    vec_mask reached; /* the start is `duration` before the end, and not at `available` */
-} lanes;
+enum { MAX_START_STEPS = 80, FEWEST_CHOSEN_TERMS = 8 };
 
 INLINE size_t larger(size_t a, size_t b) {
     return a > b ? a : b;
@@ -175,49 +153,6 @@ static void expand(const series_request *request, lanes *l, scratch *s) {
         (batch ? batch->amplitude_terms : l->amplitude_terms) + 1);
 }
 
-/* The error of a series cut after k terms, from the sizes of the next two. Folding them back to
- * keep the ends exact doubles them, and a longer series is one whose later terms fall more slowly.
- */
-INLINE vec cut_error(size_t k, vec first, vec second) {
-    return (2 + (double)k / 12) * (first + second);
-}
-
-/* What term k does to the phase at a given time, phase - 2 pi f t, at either end of the band. */
-INLINE vec phase_term(const lanes *l, const scratch *s, size_t k) {
-    vec turn = 2 * M_PI * s->time[k];
-    return vec_max(vec_abs(s->phase[k] - l->f_final * turn),
-                   vec_abs(s->phase[k] - l->f_lower * turn));
-}
-
-INLINE vec phase_cut_error(const lanes *l, const scratch *s, size_t k) {
-    return cut_error(k, phase_term(l, s, k), phase_term(l, s, k + 1));
-}
-
-INLINE vec amplitude_cut_error(const lanes *l, const scratch *s, size_t k) {
-    return cut_error(k, vec_abs(s->amplitude[k]), vec_abs(s->amplitude[k + 1])) /
-           l->first_amplitude;
-}
-
-/* Doubles hold a time to a few parts in 1e16 of the duration, and v to a few more. */
-INLINE vec rounding_error(const lanes *l) {
-    return 2e-15 * 2 * M_PI * l->f_final * l->duration_s + 4e-15 * l->total_phase;
-}
-
-/* The error of dt/dln v oscillates, so beyond its first few wiggles it cancels. */
-static vec profile_error(row_work *const *row, const lanes *l, const scratch *s) {
-    vec relative, wiggles;
-    FILL_LANES(relative, row[i]->profile->error);
-    FILL_LANES(wiggles, 6 * row[i]->profile->key.width / (double)row[i]->profile->terms);
-    vec time_s = relative * s->rate[0] * vec_min(l->width, wiggles) * l->mass_s / l->nu;
-    return 2 * M_PI * (l->f_final - l->f_lower) * time_s;
-}
-
-INLINE vec profile_amplitude_error(row_work *const *row, const lanes *l) {
-    vec error;
-    FILL_LANES(error, row[i]->profile->amplitude_error);
-    return error / l->first_amplitude;
-}
-
 static void measure_terms(const series_request *request, const lanes *l, const scratch *s,
                           row_work *const *row) {
     /* With room for the profile's error, and for rows between those that were measured. */
@@ -275,17 +210,6 @@ static void store(const series_request *request, const lanes *l, scratch *s, vec
     lanes_scatter(s->time, terms, time);
     lanes_scatter(s->phase, terms, phase);
     lanes_scatter_floats(s->amplitude, amplitude_terms, amplitude);
-}
-
-/* Half the tolerance, or less for a row whose stored series leave it less. */
-static vec profile_allowance(const series_request *request, const lanes *l, const scratch *s) {
-    double tolerance = request->band->tolerance_rad;
-    vec allowed = vec_set(0.5 * tolerance), rounding = rounding_error(l);
-    if (request->batch) {
-        vec left = tolerance - rounding - phase_cut_error(l, s, request->batch->terms);
-        allowed = vec_select(left > 0.05 * tolerance, vec_min(allowed, left), allowed);
-    }
-    return vec_max(allowed, rounding);
 }
 
 /* The width to try after one that held too little time. Time grows in proportion to exp(8 w) - 1,

@@ -35,6 +35,11 @@ void chirp_set(chirp *mode, const emribank_template *inspiral, int m) {
     mode->x_per_u = x_per_u;
 
     size_t terms = inspiral->terms, amplitude_terms = inspiral->amplitude_terms;
+    /* A bank's rows end in zeros where they need fewer terms than its longest. */
+    while (terms > 2 && inspiral->time[terms - 1] == 0 && inspiral->phase[terms - 1] == 0)
+        terms--;
+    while (amplitude_terms > 1 && inspiral->amplitude[amplitude_terms - 1] == 0)
+        amplitude_terms--;
     double share = span * TERMS_PER_PANEL / (double)terms;
     mode->widest_panel = share < WIDEST_PANEL ? share : WIDEST_PANEL;
     mode->terms = terms > amplitude_terms ? terms : amplitude_terms;

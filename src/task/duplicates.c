@@ -1,6 +1,6 @@
 #include "task/duplicates.h"
 
-#include "task/stop.h"
+#include "parallel/run.h"
 #include <stdlib.h>
 #include <sys/param.h>
 

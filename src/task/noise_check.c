@@ -1,6 +1,6 @@
 #include "task/noise_check.h"
 
-#include "task/stop.h"
+#include "parallel/run.h"
 #include <math.h>
 #include <sys/param.h>
 

@@ -1,8 +1,8 @@
 #include "task/point_files.h"
 
+#include "parallel/run.h"
 #include "store/foreign.h"
 #include "store/reader.h"
-#include "task/stop.h"
 #include <stdlib.h>
 #include <sys/param.h>
 #include <xxhash.h>

@@ -1,5 +1,8 @@
+#define LANES 2
+#define SIMD_NAME portable
 #include "numeric/chebyshev.h"
 #include "support/check.h"
+#include "support/draw.h"
 
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>
@@ -30,4 +33,25 @@ static void exponential_is_its_own_derivative(void) {
     }
 }
 
-TEST_MAIN(TEST(exponential_has_bessel_coefficients), TEST(exponential_is_its_own_derivative))
+static void a_restricted_series_keeps_its_values(void) {
+    draw d = {{1, 2, 3}};
+    for (int i = 0; i < draw_cases(200); i++) {
+        size_t terms = 1 + (size_t)draw_index(&d, TERMS);
+        vec c[TERMS], result[TERMS + 1], scratch[TERMS + 1];
+        vec half = {draw_uniform(&d, 0, 1), draw_log(&d, 1e-12, 1)};
+        vec centre = (1 - half) * draw_uniform(&d, -1, 1);
+        for (size_t k = 0; k < terms; k++)
+            c[k] = (vec){draw_uniform(&d, -1, 1), draw_uniform(&d, -1, 1)};
+        chebyshev_restrict_portable(terms, c, centre, half, result, scratch);
+        for (int lane = 0; lane < LANES; lane++) {
+            double whole[TERMS], part[TERMS], y = draw_uniform(&d, -1, 1);
+            for (size_t k = 0; k < terms; k++)
+                whole[k] = c[k][lane], part[k] = result[k][lane];
+            CHECK_NEAR(chebyshev_value(terms, part, y),
+                       chebyshev_value(terms, whole, centre[lane] + half[lane] * y), 1e-12);
+        }
+    }
+}
+
+TEST_MAIN(TEST(a_restricted_series_keeps_its_values), TEST(exponential_has_bessel_coefficients),
+          TEST(exponential_is_its_own_derivative))

@@ -1,6 +1,6 @@
 #include "task/cover/cell.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include "task/cover/holes.h"
 #include "task/cover/realize.h"
 #include "task/random.h"

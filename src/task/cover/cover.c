@@ -1,11 +1,11 @@
 /* `placement = cover`: from a job to the points of its bank. docs/covers.md gives the method. */
+#include "numeric/array.h"
+#include "parallel/run.h"
 #include "store/noise_attributes.h"
-#include "task/array.h"
 #include "task/cover/earlier.h"
 #include "task/cover/estimate.h"
 #include "task/cover/share.h"
 #include "task/generate.h"
-#include "task/stop.h"
 #include <inttypes.h>
 #include <math.h>
 #include <sys/param.h>

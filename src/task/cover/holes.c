@@ -1,6 +1,6 @@
 #include "task/cover/holes.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <math.h>
 
 /* Every signal whose chart loss is above DOUBTFUL gets an exact match, and one in AUDIT of the

@@ -1,6 +1,6 @@
 #include "task/cover/plan.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include "task/random.h"
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "task/cover/relax.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <math.h>
 
 #define NO_SITE UINT32_MAX

@@ -3,7 +3,7 @@
  */
 #include "task/cover/share.h"
 
-#include "task/stop.h"
+#include "parallel/run.h"
 #include <inttypes.h>
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "task/cover/shelf.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 #include "task/cover/space.h"
 
 #include "numeric/error.h"
+#include "parallel/run.h"
 #include "task/random.h"
-#include "task/stop.h"
 #include <math.h>
 #include <sys/param.h>
 

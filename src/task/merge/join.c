@@ -1,9 +1,9 @@
 /* Every rank keeps one bit for each row of the inputs. */
 #include "task/merge/join.h"
 
+#include "numeric/array.h"
 #include "parallel/check.h"
 #include "parallel/loop.h"
-#include "task/array.h"
 #include "task/duplicates.h"
 #include "task/flags.h"
 #include "task/merge/join_layout.h"

@@ -1,6 +1,6 @@
 #include "task/merge/parts.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

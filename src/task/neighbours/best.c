@@ -1,6 +1,6 @@
 #include "task/neighbours/best.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include "task/neighbours/ceiling.h"
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "task/neighbours/set.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <math.h>
 #include <sys/param.h>
 

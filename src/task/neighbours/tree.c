@@ -1,6 +1,6 @@
 #include "task/neighbours/tree.h"
 
-#include "task/array.h"
+#include "numeric/array.h"
 #include <math.h>
 
 enum { KEYS = PHASE_AXES + 2, LEAF_MEMBERS = 24, NO_CHART = -1 };

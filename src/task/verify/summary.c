@@ -1,7 +1,7 @@
 #include "task/verify/summary.h"
 
+#include "numeric/array.h"
 #include "store/bank.h"
-#include "task/array.h"
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics_double.h>

@@ -1,13 +1,13 @@
 /* The loop shares out the signals, and every rank holds the whole bank with an index of it. */
 #include "task/verify/verify.h"
 
+#include "numeric/array.h"
 #include "parallel/loop.h"
+#include "parallel/run.h"
 #include "store/noise_attributes.h"
-#include "task/array.h"
 #include "task/neighbours/best.h"
 #include "task/noise_check.h"
 #include "task/random.h"
-#include "task/stop.h"
 #include "task/verify/summary.h"
 #include <inttypes.h>
 #include <math.h>

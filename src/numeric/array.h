@@ -1,6 +1,6 @@
 /* Growing an array, and finding a place in a sorted one. */
-#ifndef TASK_ARRAY_H
-#define TASK_ARRAY_H
+#ifndef NUMERIC_ARRAY_H
+#define NUMERIC_ARRAY_H
 
 #include "numeric/error.h"
 #include <stdlib.h>
