@@ -2,7 +2,7 @@
 #ifndef NUMERIC_SINGLE_H
 #define NUMERIC_SINGLE_H
 
-#include "numeric/vector.h"
+#include "numeric/turns.h"
 
 enum { FLOAT_LANES = 2 * LANES };
 
@@ -64,6 +64,19 @@ INLINE float floats_greatest(floats x) {
     return x[0];
 }
 
+/* Bit i is lane i. */
+INLINE uint32_t floats_mask_bits(floats_mask mask) {
+    floats_mask bit;
+    UNROLL
+    for (int i = 0; i < FLOAT_LANES; i++)
+        bit[i] = 1 << i;
+    mask &= bit;
+    uint32_t bits = 0;
+    for (int i = 0; i < FLOAT_LANES; i++)
+        bits |= (uint32_t)mask[i];
+    return bits;
+}
+
 INLINE floats floats_lane_numbers(void) {
     floats numbers;
     for (int i = 0; i < FLOAT_LANES; i++)
@@ -71,23 +84,34 @@ INLINE floats floats_lane_numbers(void) {
     return numbers;
 }
 
-/* The polynomial of n terms c[k] x^k, for a constant n. */
-INLINE floats floats_polynomial(int n, const float *c, floats x) {
-    floats sum = floats_set(c[n - 1]);
+/* As vec_polynomials. */
+INLINE void floats_polynomials(int count, int n, const float *c, const floats *x, floats *sum) {
     UNROLL
-    for (int k = n - 2; k >= 0; k--)
-        sum = sum * x + c[k];
-    return sum;
+    for (int k = n - 2; k >= 0; k--) {
+        UNROLL
+        for (int i = 0; i < count; i++) {
+            floats next = (k == n - 2 ? floats_set(c[n - 1]) : sum[i]) * x[i] + c[k];
+            IN_ORDER(next);
+            sum[i] = next;
+        }
+    }
 }
 
 /* exp(2 pi i turns) for half a turn either way, by Chebyshev fits that are good to 1e-6. */
-INLINE complex_floats complex_turn(floats turns) {
+INLINE void complex_turns(int count, const floats *turns, complex_floats *z) {
     static const float even[6] = {0.999999211F, -19.7389804F, 64.9286574F,
                                   -85.2716215F, 58.7904921F,  -21.0711056F};
     static const float odd[6] = {6.28318279F,  -41.3414194F, 81.5961388F,
                                  -76.5796879F, 41.2037436F,  -12.2688599F};
-    return (complex_floats){floats_polynomial(6, even, turns * turns),
-                            turns * floats_polynomial(6, odd, turns * turns)};
+    floats squares[MAX_ABREAST], even_sum[MAX_ABREAST], odd_sum[MAX_ABREAST];
+    UNROLL
+    for (int i = 0; i < count; i++)
+        squares[i] = turns[i] * turns[i];
+    floats_polynomials(count, 6, odd, squares, odd_sum);
+    floats_polynomials(count, 6, even, squares, even_sum);
+    UNROLL
+    for (int i = 0; i < count; i++)
+        z[i] = (complex_floats){even_sum[i], turns[i] * odd_sum[i]};
 }
 
 INLINE complex_floats complex_sum(complex_floats a, complex_floats b) {

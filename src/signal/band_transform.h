@@ -10,8 +10,8 @@
 
 #include "numeric/simd.h"
 
-/* Lengths are 4, 5, 6 or 7 times a power of two, from 4 << LEAST_SHIFT on. */
-enum { SHAPES = 4, LEAST_SHIFT = 9, TRANSFORM_SIZES = SHAPES * 19 };
+/* Lengths are 5 to 9 times a power of two, from 5 << LEAST_SHIFT on. */
+enum { SHAPES = 5, LEAST_SHIFT = 9, TRANSFORM_SIZES = SHAPES * 19 };
 
 /* The delays' phases are tabled at every DELAY_STEP-th bin, and at the bins before the first. */
 enum { DELAY_STEP = 32 };

@@ -8,7 +8,7 @@
 #include <emribank/inspiral.h>
 
 /* The loops read and write up to CORRELATE_SPARE bins past their last. */
-enum { MAX_STREAMS = 3, CORRELATE_SPARE = 2 * MAX_LANES };
+enum { MAX_STREAMS = 3, CORRELATE_SPARE = 8 * MAX_LANES };
 
 /* Whether stationary phase, which misses the ripples at a band's edges, loses some per cent. */
 static inline bool chirps_too_little(double f_lower, double f_final, double duration_s) {

@@ -5,56 +5,71 @@
 #include "numeric/single.h"
 #include "signal/carrier.h"
 
-_Static_assert(FLOAT_LANES <= (int)CORRELATE_SPARE, "a last vector must fit in the spare bins");
+/* Each loop takes a group of vectors side by side, and a last, short group whole. */
+enum { GROUP_BINS = MAX_ABREAST * FLOAT_LANES, BLOCK_BINS = BLOCK_VECTORS * FLOAT_LANES };
 
-enum { BLOCK_BINS = BLOCK_VECTORS * FLOAT_LANES };
+_Static_assert(GROUP_BINS <= (int)CORRELATE_SPARE, "a last group must fit in the spare bins");
 
 typedef struct {
-    size_t count, vectors;
-    complex_floats h[BLOCK_VECTORS];
-    float u[BLOCK_BINS], turns[BLOCK_BINS];
+    size_t count;
+    _Alignas(floats) float turns[BLOCK_BINS];
+    float size[BLOCK_BINS];
 } template_block;
 
 INLINE void fill_turns(const sample_run *run, size_t done, template_block *block) {
-    block->count = run->count - done < BLOCK_BINS ? run->count - done : BLOCK_BINS;
-    block->vectors = (block->count + FLOAT_LANES - 1) / FLOAT_LANES;
     vec k = run->first + (double)done + lane_numbers();
-    for (size_t bin = 0; bin < block->count;) {
+    size_t whole = (block->count + GROUP_BINS - 1) / GROUP_BINS * GROUP_BINS;
+    for (size_t bin = 0; bin < whole;) {
         vec u[MAX_ABREAST], turns[MAX_ABREAST];
         next_turns(run, &k, u, turns);
         UNROLL
-        for (int i = 0; i < MAX_ABREAST; i++, bin += LANES) {
-            vec_store_floats(block->u + bin, u[i]);
+        for (int i = 0; i < MAX_ABREAST; i++, bin += LANES)
             vec_store_floats(block->turns + bin, turns[i] - vec_round(turns[i]));
-        }
     }
 }
 
 /* Returns the block's part of the norm. */
-INLINE vec fill_template(template_block *block, const float power[PHASE_TERMS],
-                         const double *weight) {
+INLINE vec fill_sizes(const sample_run *run, size_t done, const float power[PHASE_TERMS],
+                      const double *weight, template_block *block) {
+    float offset = (float)((run->first + (double)done) * run->slope + run->offset);
+    float slope = (float)run->slope, count = (float)block->count;
+    floats first = floats_lane_numbers();
     vec norm = vec_set(0);
-    floats place = floats_lane_numbers(), count = floats_set((float)block->count);
-    for (size_t j = 0; j < block->vectors; j++, place += FLOAT_LANES, weight += FLOAT_LANES) {
-        floats size2 =
-            floats_polynomial(PHASE_TERMS, power, floats_load(block->u + j * FLOAT_LANES));
-        size2 = (floats)((floats_mask)size2 & (place < count) & (size2 > 0));
-        norm += floats_half(size2, 0) * vec_load(weight) +
-                floats_half(size2, 1) * vec_load(weight + LANES);
-        floats size = floats_sqrt(size2);
-        complex_floats carrier = complex_turn(floats_load(block->turns + j * FLOAT_LANES));
-        block->h[j] = (complex_floats){size * carrier.re, size * carrier.im};
+    for (size_t bin = 0; bin < block->count; first += GROUP_BINS) {
+        floats u[MAX_ABREAST], squares[MAX_ABREAST];
+        UNROLL
+        for (int i = 0; i < MAX_ABREAST; i++)
+            u[i] = (first + (float)(i * FLOAT_LANES)) * slope + offset;
+        floats_polynomials(MAX_ABREAST, PHASE_TERMS, power, u, squares);
+        UNROLL
+        for (int i = 0; i < MAX_ABREAST; i++, bin += FLOAT_LANES) {
+            floats_mask kept = (first + (float)(i * FLOAT_LANES) < count) & (squares[i] > 0);
+            floats square = (floats)((floats_mask)squares[i] & kept);
+            floats_store(block->size + bin, floats_sqrt(square));
+            norm += floats_half(square, 0) * vec_load(weight + bin) +
+                    floats_half(square, 1) * vec_load(weight + bin + LANES);
+        }
     }
     return norm;
 }
 
 INLINE void multiply(const template_block *block, split_complex data, split_complex product) {
-    for (size_t j = 0, vectors = block->vectors; j < vectors; j++) {
-        size_t at = j * FLOAT_LANES;
-        complex_floats x = {floats_load(data.re + at), floats_load(data.im + at)};
-        x = complex_product(x, block->h[j]);
-        floats_store(product.re + at, x.re);
-        floats_store(product.im + at, x.im);
+    for (size_t bin = 0; bin < block->count;) {
+        floats turns[MAX_ABREAST];
+        complex_floats carrier[MAX_ABREAST];
+        UNROLL
+        for (size_t i = 0; i < MAX_ABREAST; i++)
+            turns[i] = floats_load(block->turns + bin + i * FLOAT_LANES);
+        complex_turns(MAX_ABREAST, turns, carrier);
+        UNROLL
+        for (size_t i = 0; i < MAX_ABREAST; i++, bin += FLOAT_LANES) {
+            floats size = floats_load(block->size + bin);
+            complex_floats x = {size * floats_load(data.re + bin),
+                                size * floats_load(data.im + bin)};
+            x = complex_product(x, carrier[i]);
+            floats_store(product.re + bin, x.re);
+            floats_store(product.im + bin, x.im);
+        }
     }
 }
 
@@ -68,8 +83,9 @@ double WIDE(correlate_run)(const band_spectrum *data, const sample_run *run,
     vec norm = vec_set(0);
     for (size_t done = 0; done < run->count; done += BLOCK_BINS) {
         size_t bin = (size_t)run->first - data->first + done;
+        block.count = run->count - done < BLOCK_BINS ? run->count - done : BLOCK_BINS;
         fill_turns(run, done, &block);
-        norm += fill_template(&block, short_power, data->weight + bin);
+        norm += fill_sizes(run, done, short_power, data->weight + bin, &block);
         for (size_t s = 0; s < data->streams; s++)
             multiply(&block, split_from(data->stream[s], bin), split_from(product[s], done));
     }

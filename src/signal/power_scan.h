@@ -29,8 +29,9 @@ typedef struct {
      * block. */
     size_t (*greatest_of_blocks)(const filter_output *output, size_t first, size_t end,
                                  const whitening *white, float *greatest);
-    void (*block_powers)(const filter_output *output, size_t block, whitening white,
-                         float power[SCAN_BLOCK]);
+    /* A bit for each sample of the block, set if its power is above `least`. */
+    uint32_t (*samples_above)(const filter_output *output, size_t block, whitening white,
+                              float least);
     /* The whitening runs evenly from its value at the first point to that at the last. Returns
      * the greatest power. */
     float (*cell_powers)(const filter_output *output, const cell_taps *taps, size_t sample,

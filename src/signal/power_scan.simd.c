@@ -46,26 +46,38 @@ static size_t greatest_of_blocks(const filter_output *output, size_t first, size
     return top;
 }
 
-static void block_powers(const filter_output *output, size_t block, whitening white,
-                         float power[SCAN_BLOCK]) {
-    for (size_t j = 0; j < SCAN_VECTORS; j++)
-        floats_store(power + j * FLOAT_LANES,
-                     vector_power(output->z0, output->z1, block * SCAN_VECTORS + j, white));
+static uint32_t samples_above(const filter_output *output, size_t block, whitening white,
+                              float least) {
+    uint32_t above = 0;
+    UNROLL
+    for (size_t j = 0; j < SCAN_VECTORS; j++) {
+        floats power = vector_power(output->z0, output->z1, block * SCAN_VECTORS + j, white);
+        above |= floats_mask_bits(power > least) << j * FLOAT_LANES;
+    }
+    return above;
 }
 
 INLINE void interpolate(const float *series, size_t length, const cell_taps *taps, size_t sample,
                         complex_floats z[CELL_VECTORS]) {
+    enum { REACHED = (TAPS - 1) / FLOAT_LANES + 1 };
+    float re[REACHED * FLOAT_LANES], im[REACHED * FLOAT_LANES];
+    size_t first = sample < TAP_REACH ? sample + length - TAP_REACH : sample - TAP_REACH;
+    size_t skipped = first % FLOAT_LANES, n = first - skipped;
+    UNROLL
+    for (size_t i = 0; i < REACHED; i++) {
+        floats_store(re + i * FLOAT_LANES, floats_load(series + 2 * n));
+        floats_store(im + i * FLOAT_LANES, floats_load(series + 2 * n + FLOAT_LANES));
+        n = n + FLOAT_LANES < length ? n + FLOAT_LANES : 0;
+    }
     UNROLL
     for (size_t j = 0; j < CELL_VECTORS; j++)
         z[j] = (complex_floats){0};
-    size_t n = sample < TAP_REACH ? sample + length - TAP_REACH : sample - TAP_REACH;
-    for (size_t t = 0; t < TAPS; t++, n = n + 1 < length ? n + 1 : 0) {
-        const float *at = series + 2 * n - n % FLOAT_LANES;
+    for (size_t t = 0; t < TAPS; t++) {
         UNROLL
         for (size_t j = 0; j < CELL_VECTORS; j++) {
             floats weight = floats_load(taps->weight[t] + j * FLOAT_LANES);
-            z[j].re += weight * at[0];
-            z[j].im += weight * at[FLOAT_LANES];
+            z[j].re += weight * re[skipped + t];
+            z[j].im += weight * im[skipped + t];
         }
     }
 }
@@ -109,5 +121,5 @@ static void share_between_edges(const filter_output *output, float scale, double
     at_edge[0] += vec_sum(floats_half(carried, 0) + floats_half(carried, 1));
 }
 
-const power_kernels WIDE(power_scan) = {greatest_of_blocks, block_powers, cell_powers,
+const power_kernels WIDE(power_scan) = {greatest_of_blocks, samples_above, cell_powers,
                                         share_between_edges};

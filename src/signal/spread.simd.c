@@ -87,7 +87,8 @@ static void correct(float *output, size_t length, size_t first, size_t end) {
     for (size_t i = first / FLOAT_LANES; i * FLOAT_LANES < end; i++) {
         float from_middle = (float)((ptrdiff_t)(i * FLOAT_LANES) - (ptrdiff_t)(length / 2));
         floats x = (floats_lane_numbers() + from_middle) * step;
-        floats factor = floats_polynomial(6, x_over_sine, x * x);
+        floats square = x * x, factor;
+        floats_polynomials(1, 6, x_over_sine, &square, &factor);
         UNROLL
         for (int doubling = 0; doubling < 3; doubling++)
             factor *= factor;

@@ -72,23 +72,22 @@ static void climb_cell(const power_series *series, size_t sample, summit *best) 
 
 typedef struct {
     size_t first, end;
-    double share;
     summit best;
 } climb;
 
-static void climb_block(const power_series *series, size_t block, climb *search) {
-    float power[SCAN_BLOCK];
+static void climb_block(const power_series *series, size_t block, double least, climb *search) {
     whitening white = series->output.z1 ? series->white[block] : whitening_at(series, 0);
-    series->kernels->block_powers(&series->output, block, white, power);
-    for (size_t i = 0, sample = block * SCAN_BLOCK; i < SCAN_BLOCK; i++, sample++)
-        if (power[i] > search->share * search->best.power && sample >= search->first &&
-            sample < search->end)
+    uint32_t above = series->kernels->samples_above(&series->output, block, white, (float)least);
+    for (; above; above &= above - 1) {
+        size_t sample = block * SCAN_BLOCK + (size_t)__builtin_ctz(above);
+        if (sample >= search->first && sample < search->end)
             climb_cell(series, sample, &search->best);
+    }
 }
 
 summit highest_summit(const power_series *series, size_t first, size_t end) {
     size_t from = first / SCAN_BLOCK, to = (end + SCAN_BLOCK - 1) / SCAN_BLOCK;
-    climb search = {first, end, contender_share(series), {0, (double)first}};
+    climb search = {first, end, {0, (double)first}};
     if (first >= end)
         return search.best;
     whitening level = whitening_at(series, 0);
@@ -96,10 +95,12 @@ summit highest_summit(const power_series *series, size_t first, size_t end) {
         series->white[b] = whitening_at(series, ((double)b + 0.5) * SCAN_BLOCK);
     size_t top = series->kernels->greatest_of_blocks(
         &series->output, from, to, series->output.z1 ? series->white : &level, series->greatest);
-    climb_block(series, top, &search);
+    /* The highest sample gives a first summit, which rules most others out. */
+    climb_block(series, top, 0.999 * series->greatest[top], &search);
+    double share = contender_share(series);
     for (size_t b = from; b < to; b++)
-        if (series->greatest[b] > search.share * search.best.power && b != top)
-            climb_block(series, b, &search);
+        if (series->greatest[b] > share * search.best.power)
+            climb_block(series, b, share * search.best.power, &search);
     return search.best;
 }
 

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_LENGTH = 4096, DENSITY = 16, DENSE = DENSITY * MOST_LENGTH };
+enum { MOST_LENGTH = 8192, DENSE = 1 << 16 };
 
 typedef struct {
     band_transform transform;
@@ -71,7 +71,7 @@ static void check_bands(void (*fill)(band *x)) {
     for (int trial = 0; trial < 36; trial++) {
         band x = {0};
         emribank_simd simd = (emribank_simd)(trial % (emribank_simd_active() + 1));
-        REQUIRE(band_transform_init(&x.transform, trial % 5, simd, NULL) == EMRIBANK_OK);
+        REQUIRE(band_transform_init(&x.transform, trial % SHAPES, simd, NULL) == EMRIBANK_OK);
         size_t half = x.transform.length / 2;
         x.bins = trial % 7 < 5 ? half - (size_t)lrand48() % 8 : 2 + (size_t)lrand48() % (half - 2);
         x.first = (half - x.bins) / 2;
