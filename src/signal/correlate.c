@@ -10,14 +10,6 @@
 /* Bounds on a fit's last Chebyshev term. Its error is smaller still. */
 static const double phase_tolerance_turns = 2e-4, power_tolerance = 2e-4;
 
-typedef struct {
-    const emribank_template *inspiral;
-    double df, log_band;
-    const interpolant *rule;
-    double dt_dx[EMRIBANK_MAX_TERMS];
-    double mode_turns[PHASE_TERMS]; /* the phase of H_22, in powers of x */
-} spectrum_fitter;
-
 void correlator_init(correlator *with, const band_spectrum *data, const emribank_model *model) {
     *with = (correlator){.data = data, .model = model, .simd = emribank_simd_active()};
     interpolant_init(&with->rule, PHASE_TERMS);
@@ -31,43 +23,37 @@ bin_range correlate_bins(const band_spectrum *data, const emribank_template *ins
 
 /* A bank stores only the size of H_22, and at high spin leaving out its phase would cost 2% of the
  * SNR. That phase is small and smooth, so one polynomial holds it over the band. */
-static emribank_status fit_mode_phase(spectrum_fitter *fit, const emribank_model *model,
+static emribank_status fit_mode_phase(const correlator *with, spectrum_series *h,
                                       emribank_error *error) {
-    const emribank_template *inspiral = fit->inspiral;
+    const emribank_template *inspiral = h->inspiral;
     emribank_shape shape = {0, inspiral->binary.q1, inspiral->binary.q2};
-    double mass_s, v[PHASE_TERMS], h[PHASE_TERMS][2], turns[PHASE_TERMS];
-    emribank_model_scales(model, &inspiral->binary, &mass_s, &shape.nu);
+    double mass_s, v[PHASE_TERMS], mode[PHASE_TERMS][2], turns[PHASE_TERMS];
+    emribank_model_scales(with->model, &inspiral->binary, &mass_s, &shape.nu);
     double v_lower = cbrt(M_PI * mass_s * inspiral->f_lower);
     for (int j = 0; j < PHASE_TERMS; j++)
-        v[j] = v_lower * exp(fit->log_band * (1 + fit->rule->node[j]) / 6);
-    TRY(emribank_mode(model, &shape, 2, 2, PHASE_TERMS, v, (double *)h, error));
+        v[j] = v_lower * exp(h->log_band * (1 + with->rule.node[j]) / 6);
+    TRY(emribank_mode(with->model, &shape, 2, 2, PHASE_TERMS, v, (double *)mode, error));
     for (int j = 0; j < PHASE_TERMS; j++) {
-        turns[j] = atan2(h[j][1], h[j][0]) / (2 * M_PI);
+        turns[j] = atan2(mode[j][1], mode[j][0]) / (2 * M_PI);
         if (j > 0)
             turns[j] -= rint(turns[j] - turns[j - 1]);
     }
-    interpolant_fit(fit->rule, PHASE_TERMS, turns, fit->mode_turns);
+    interpolant_fit(&with->rule, PHASE_TERMS, turns, h->mode_turns);
     return EMRIBANK_OK;
 }
 
 /* Fits run->count bins from run->first. */
-static void fit_run(const spectrum_fitter *fit, sample_run *run, double power[PHASE_TERMS]) {
-    const emribank_template *inspiral = fit->inspiral;
+static void fit_run(const correlator *with, const spectrum_series *h, sample_run *run,
+                    double power[PHASE_TERMS]) {
+    const emribank_template *inspiral = h->inspiral;
     double half = (double)(run->count - 1) / 2, centre = run->first + half;
-    double f[PHASE_TERMS], time[PHASE_TERMS], phase[PHASE_TERMS], size[PHASE_TERMS],
-        turns[PHASE_TERMS];
+    double f[PHASE_TERMS], size[PHASE_TERMS], turns[PHASE_TERMS];
     for (int j = 0; j < PHASE_TERMS; j++)
-        f[j] = fmin(fmax((centre + half * fit->rule->node[j]) * fit->df, inspiral->f_lower),
+        f[j] = fmin(fmax((centre + half * with->rule.node[j]) * with->data->df, inspiral->f_lower),
                     inspiral->f_final);
-    emribank_template_at_frequencies(inspiral, PHASE_TERMS, f, time, phase, size);
-    for (int j = 0; j < PHASE_TERMS; j++) {
-        double x = 2 * log(f[j] / inspiral->f_lower) / fit->log_band - 1;
-        turns[j] = f[j] * time[j] - phase[j] / (2 * M_PI) +
-                   interpolant_value(PHASE_TERMS, fit->mode_turns, x);
-        size[j] *= size[j] * chebyshev_value(inspiral->terms, fit->dt_dx, x) / f[j];
-    }
-    interpolant_fit(fit->rule, PHASE_TERMS, turns, run->turns);
-    interpolant_fit(fit->rule, PHASE_TERMS, size, power);
+    SIMD_CHOOSE(correlate, with->simd)->sample(h, f, turns, size);
+    interpolant_fit(&with->rule, PHASE_TERMS, turns, run->turns);
+    interpolant_fit(&with->rule, PHASE_TERMS, size, power);
     run->slope = half > 0 ? 1 / half : 0;
     run->offset = -centre * run->slope;
 }
@@ -83,13 +69,13 @@ emribank_status correlate_template(const correlator *with, const emribank_templa
                                    const split_complex product[MAX_STREAMS], double *norm,
                                    emribank_error *error) {
     const band_spectrum *data = with->data;
-    spectrum_fitter fit;
-    fit.inspiral = inspiral;
-    fit.df = data->df;
-    fit.log_band = log(inspiral->f_final / inspiral->f_lower);
-    fit.rule = &with->rule;
-    chebyshev_derivative(inspiral->terms, inspiral->time, fit.dt_dx);
-    TRY(fit_mode_phase(&fit, with->model, error));
+    spectrum_series h;
+    h.inspiral = inspiral;
+    h.log_band = log1p((inspiral->f_final - inspiral->f_lower) / inspiral->f_lower);
+    chebyshev_derivative(inspiral->terms, inspiral->time, h.dt_dx);
+    for (size_t k = 0; k < inspiral->amplitude_terms; k++)
+        h.amplitude[k] = inspiral->amplitude[k];
+    TRY(fit_mode_phase(with, &h, error));
 
     bin_range bins = correlate_bins(data, inspiral);
     double width = (double)bins.first / 4;
@@ -98,7 +84,7 @@ emribank_status correlate_template(const correlator *with, const emribank_templa
         sample_run run = {.first = (double)(bins.first + done),
                           .count = (size_t)fmin(fmax(width, 1), (double)(bins.count - done))};
         double power[PHASE_TERMS];
-        fit_run(&fit, &run, power);
+        fit_run(with, &h, &run, power);
         double excess = excess_of(run.turns, power);
         width = (double)run.count * fmin(2, 0.9 * pow(excess, -1.0 / (PHASE_TERMS - 1)));
         if (excess > 1 && run.count > 1)
@@ -106,7 +92,7 @@ emribank_status correlate_template(const correlator *with, const emribank_templa
         split_complex to[MAX_STREAMS] = {0};
         for (size_t s = 0; s < data->streams; s++)
             to[s] = split_from(product[s], done);
-        *norm += SIMD_CHOOSE(correlate_run, with->simd)(data, &run, power, to);
+        *norm += SIMD_CHOOSE(correlate, with->simd)->multiply(data, &run, power, to);
         done += run.count;
     }
     return EMRIBANK_OK;

@@ -46,10 +46,23 @@ emribank_status correlate_template(const correlator *with, const emribank_templa
                                    const split_complex product[MAX_STREAMS], double *norm,
                                    emribank_error *error);
 
-/* The same for one run of bins, on which |h|^2 is the polynomial `power`. Returns the norm. */
-typedef double correlate_run_function(const band_spectrum *data, const sample_run *run,
-                                      const double power[PHASE_TERMS],
-                                      const split_complex product[MAX_STREAMS]);
-SIMD_DECLARE(correlate_run_function, correlate_run);
+/* A template's spectrum, as series in x, the logarithm of the frequency scaled to [-1, 1]. */
+typedef struct {
+    const emribank_template *inspiral;
+    double log_band;
+    double dt_dx[EMRIBANK_MAX_TERMS], amplitude[EMRIBANK_MAX_TERMS];
+    double mode_turns[PHASE_TERMS]; /* the phase of H_22, in powers of x */
+} spectrum_series;
+
+typedef struct {
+    /* The phase of conj(h), and |h|^2 up to a factor, at frequencies within the band. */
+    void (*sample)(const spectrum_series *h, const double f[PHASE_TERMS], double turns[PHASE_TERMS],
+                   double power[PHASE_TERMS]);
+    /* correlate_template for a run of bins, where |h|^2 is the polynomial `power`. Returns the
+     * norm. */
+    double (*multiply)(const band_spectrum *data, const sample_run *run,
+                       const double power[PHASE_TERMS], const split_complex product[MAX_STREAMS]);
+} correlate_kernels;
+SIMD_DECLARE(const correlate_kernels, correlate);
 
 #endif

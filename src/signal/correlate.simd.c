@@ -53,7 +53,7 @@ INLINE vec fill_sizes(const sample_run *run, size_t done, const float power[PHAS
     return norm;
 }
 
-INLINE void multiply(const template_block *block, split_complex data, split_complex product) {
+INLINE void multiply_block(const template_block *block, split_complex data, split_complex product) {
     for (size_t bin = 0; bin < block->count;) {
         floats turns[MAX_ABREAST];
         complex_floats carrier[MAX_ABREAST];
@@ -73,7 +73,7 @@ INLINE void multiply(const template_block *block, split_complex data, split_comp
     }
 }
 
-double WIDE(correlate_run)(const band_spectrum *data, const sample_run *run,
+static double multiply_run(const band_spectrum *data, const sample_run *run,
                            const double power[PHASE_TERMS],
                            const split_complex product[MAX_STREAMS]) {
     template_block block;
@@ -87,7 +87,49 @@ double WIDE(correlate_run)(const band_spectrum *data, const sample_run *run,
         fill_turns(run, done, &block);
         norm += fill_sizes(run, done, short_power, data->weight + bin, &block);
         for (size_t s = 0; s < data->streams; s++)
-            multiply(&block, split_from(data->stream[s], bin), split_from(product[s], done));
+            multiply_block(&block, split_from(data->stream[s], bin), split_from(product[s], done));
     }
     return vec_sum(norm);
 }
+
+enum { NODE_VECTORS = PHASE_TERMS / LANES };
+
+/* Clenshaw's recurrence, for one series at all the nodes. */
+INLINE void sum_series(size_t terms, const double *c, const vec x[NODE_VECTORS],
+                       vec sum[NODE_VECTORS]) {
+    vec b1[NODE_VECTORS] = {0}, b2[NODE_VECTORS] = {0};
+    for (size_t k = terms; k-- > 1;) {
+        UNROLL
+        for (int i = 0; i < NODE_VECTORS; i++) {
+            vec b0 = (c[k] - b2[i]) + 2 * x[i] * b1[i];
+            b2[i] = b1[i];
+            b1[i] = b0;
+        }
+    }
+    UNROLL
+    for (int i = 0; i < NODE_VECTORS; i++)
+        sum[i] = (c[0] - b2[i]) + x[i] * b1[i];
+}
+
+static void sample(const spectrum_series *h, const double f[PHASE_TERMS], double turns[PHASE_TERMS],
+                   double power[PHASE_TERMS]) {
+    const emribank_template *inspiral = h->inspiral;
+    vec x[NODE_VECTORS], time[NODE_VECTORS], phase[NODE_VECTORS], size[NODE_VECTORS],
+        dt_dx[NODE_VECTORS];
+    for (size_t i = 0; i < NODE_VECTORS; i++)
+        x[i] = 2 * vec_log1p((vec_load(f + i * LANES) - inspiral->f_lower) / inspiral->f_lower) /
+                   h->log_band -
+               1;
+    sum_series(inspiral->terms, inspiral->time, x, time);
+    sum_series(inspiral->terms, inspiral->phase, x, phase);
+    sum_series(inspiral->terms, h->dt_dx, x, dt_dx);
+    sum_series(inspiral->amplitude_terms, h->amplitude, x, size);
+    for (size_t i = 0; i < NODE_VECTORS; i++) {
+        vec here = vec_load(f + i * LANES);
+        vec_store(turns + i * LANES, here * time[i] - phase[i] / (2 * M_PI) +
+                                         vec_polynomial(PHASE_TERMS, h->mode_turns, x[i]));
+        vec_store(power + i * LANES, size[i] * size[i] * dt_dx[i] / here);
+    }
+}
+
+const correlate_kernels WIDE(correlate) = {sample, multiply_run};

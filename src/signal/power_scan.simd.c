@@ -72,6 +72,7 @@ INLINE void interpolate(const float *series, size_t length, const cell_taps *tap
     UNROLL
     for (size_t j = 0; j < CELL_VECTORS; j++)
         z[j] = (complex_floats){0};
+    UNROLL
     for (size_t t = 0; t < TAPS; t++) {
         UNROLL
         for (size_t j = 0; j < CELL_VECTORS; j++) {
@@ -82,11 +83,10 @@ INLINE void interpolate(const float *series, size_t length, const cell_taps *tap
     }
 }
 
-static float cell_powers(const filter_output *output, const cell_taps *taps, size_t sample,
-                         const whitening ends[2], float power[CELL_POINTS]) {
-    complex_floats z0[CELL_VECTORS], z1[CELL_VECTORS] = {0};
+INLINE float powers_of_cell(bool has_two, const filter_output *output, const cell_taps *taps,
+                            size_t sample, const whitening ends[2], float power[CELL_POINTS]) {
+    complex_floats z0[CELL_VECTORS], z1[CELL_VECTORS];
     interpolate(output->z0, output->length, taps, sample, z0);
-    bool has_two = output->z1 != NULL;
     if (has_two)
         interpolate(output->z1, output->length, taps, sample, z1);
     floats most = {0};
@@ -101,6 +101,12 @@ static float cell_powers(const filter_output *output, const cell_taps *taps, siz
         most = floats_max(most, sum);
     }
     return floats_greatest(most);
+}
+
+static float cell_powers(const filter_output *output, const cell_taps *taps, size_t sample,
+                         const whitening ends[2], float power[CELL_POINTS]) {
+    return output->z1 ? powers_of_cell(true, output, taps, sample, ends, power)
+                      : powers_of_cell(false, output, taps, sample, ends, power);
 }
 
 static void share_between_edges(const filter_output *output, float scale, double *at_edge) {

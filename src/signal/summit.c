@@ -36,16 +36,19 @@ static double contender_share(const power_series *series) {
     return fmin(least * least, series->output.z1 ? 0.65 : 0.9999);
 }
 
+static whitening level_whitening(const power_series *series) {
+    return (whitening){(float)series->scale, 0, 0};
+}
+
 static whitening whitening_at(const power_series *series, double place) {
-    if (!series->output.z1)
-        return (whitening){(float)series->scale, 0, 0};
     place += place < 0 ? (double)series->output.length : 0;
     return series->whiten(series->context, place / SCAN_BLOCK, series->scale);
 }
 
 static float fill_cell(const power_series *series, size_t sample, float power[CELL_POINTS]) {
-    whitening ends[2] = {whitening_at(series, (double)sample + point_offset(0)),
-                         whitening_at(series, (double)sample + point_offset(CELL_POINTS - 1))};
+    whitening ends[2] = {level_whitening(series), level_whitening(series)};
+    for (int i = 0; series->output.z1 && i < 2; i++)
+        ends[i] = whitening_at(series, (double)sample + point_offset(i * (CELL_POINTS - 1)));
     return series->kernels->cell_powers(&series->output, &series->taps, sample, ends, power);
 }
 
@@ -76,7 +79,7 @@ typedef struct {
 } climb;
 
 static void climb_block(const power_series *series, size_t block, double least, climb *search) {
-    whitening white = series->output.z1 ? series->white[block] : whitening_at(series, 0);
+    whitening white = series->output.z1 ? series->white[block] : level_whitening(series);
     uint32_t above = series->kernels->samples_above(&series->output, block, white, (float)least);
     for (; above; above &= above - 1) {
         size_t sample = block * SCAN_BLOCK + (size_t)__builtin_ctz(above);
@@ -90,7 +93,7 @@ summit highest_summit(const power_series *series, size_t first, size_t end) {
     climb search = {first, end, {0, (double)first}};
     if (first >= end)
         return search.best;
-    whitening level = whitening_at(series, 0);
+    whitening level = level_whitening(series);
     for (size_t b = from; series->output.z1 && b < to; b++)
         series->white[b] = whitening_at(series, ((double)b + 0.5) * SCAN_BLOCK);
     size_t top = series->kernels->greatest_of_blocks(
