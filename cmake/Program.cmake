@@ -39,6 +39,10 @@ set_source_files_properties(src/store/rows.c PROPERTIES COMPILE_OPTIONS $<$<CONF
 target_include_directories(emribank_layers SYSTEM PUBLIC ${HDF5_C_INCLUDE_DIRS})
 target_link_libraries(emribank_layers PUBLIC emribank_static ${HDF5_C_LIBRARIES} MPI::MPI_C
                       PkgConfig::INIH PkgConfig::FFTW PkgConfig::XXHASH)
+# Before glibc 2.34, aio_fsync is in librt.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_libraries(emribank_layers PUBLIC rt)
+endif()
 
 # Each src/cli/command_NAME.c defines `const command command_NAME`.
 file(GLOB cli_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/cli/*.c)

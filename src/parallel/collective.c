@@ -1,16 +1,25 @@
-#define _GNU_SOURCE /* sync_file_range */
 #include "parallel/collective.h"
 
+#include "parallel/report.h"
 #include "parallel/team.h"
 #include "store/partial.h"
+#include "store/syncer.h"
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+/* A whole team syncs at most twenty times a second, but each rank often enough to bound the work
+ * that is lost if its node goes down. */
+static double sync_interval_s(void) {
+    return fmin(0.05 * team_size(), 30);
+}
 
 struct collective_file {
     const output_file *output;
     const file_layout *layout;
-    int descriptor; /* for syncing, which MPI can do only by waiting */
+    file_syncer syncer; /* MPI can sync only by waiting */
+    double next_sync_s;
     hid_t id, transfer;
     size_t dataset_count;
     hid_t datasets[]; /* the columns, then the checksums */
@@ -115,10 +124,12 @@ emribank_status collective_open(const output_file *output, const file_layout *la
         free(file);
         return FAIL_NO_MEMORY(error);
     }
-    *file = (collective_file){output, layout, -1, H5I_INVALID_HID, H5I_INVALID_HID, 0};
+    *file = (collective_file){
+        .output = output, .layout = layout, .id = H5I_INVALID_HID, .transfer = H5I_INVALID_HID};
+    file->next_sync_s = clock_seconds() + sync_interval_s();
     *result = file;
-    file->descriptor = open(output->partial, O_WRONLY | O_CLOEXEC);
-    TRY_ALL(file->descriptor >= 0
+    file->syncer.descriptor = open(output->partial, O_WRONLY | O_CLOEXEC);
+    TRY_ALL(file->syncer.descriptor >= 0
                 ? EMRIBANK_OK
                 : FAIL(error, EMRIBANK_FAILED,
                        "cannot open %s: %s; the output must be on a disk that all nodes share",
@@ -145,13 +156,17 @@ static bool write_column(const collective_file *file, size_t index, const row_ra
            selected;
 }
 
-/* The disk then works while the next rows are computed. Any error shows at the next sync. */
-static void start_writeback(const collective_file *file) {
-#ifdef __linux__
-    sync_file_range(file->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
-#else
-    (void)file;
-#endif
+static emribank_status sync_status(const collective_file *file, int cause, emribank_error *error) {
+    errno = cause;
+    return cause ? FAIL_SYSTEM(error, "cannot write", file->output->partial) : EMRIBANK_OK;
+}
+
+static emribank_status nudge_disk(collective_file *file, emribank_error *error) {
+    double now = clock_seconds();
+    bool is_due = now >= file->next_sync_s;
+    if (is_due)
+        file->next_sync_s = now + sync_interval_s();
+    return sync_status(file, syncer_nudge(&file->syncer, is_due), error);
 }
 
 emribank_status collective_write(collective_file *file, const row_range *ranges,
@@ -166,14 +181,11 @@ emribank_status collective_write(collective_file *file, const row_range *ranges,
     if (hidden.failed)
         status = explain(file, hidden.system_error, error);
     hidden.failed = false;
-    start_writeback(file);
-    return team_agree(status, error);
+    return team_agree(status == EMRIBANK_OK ? nudge_disk(file, error) : status, error);
 }
 
 emribank_status collective_sync(collective_file *file, emribank_error *error) {
-    bool ok = fdatasync(file->descriptor) == 0 || errno == EINVAL;
-    return team_agree(ok ? EMRIBANK_OK : FAIL_SYSTEM(error, "cannot write", file->output->partial),
-                      error);
+    return team_agree(sync_status(file, syncer_finish(&file->syncer), error), error);
 }
 
 emribank_status collective_close(collective_file *file, emribank_error *error) {
@@ -184,7 +196,9 @@ emribank_status collective_close(collective_file *file, emribank_error *error) {
     hdf_release(&file->transfer);
     bool everywhere = !team_any(file->id < 0);
     bool ok = !everywhere || H5Fclose(file->id) >= 0;
-    if (file->descriptor >= 0 && close(file->descriptor) != 0)
+    /* A sync can be left running only by a run that has already failed. */
+    syncer_wait(&file->syncer);
+    if (file->syncer.descriptor >= 0 && close(file->syncer.descriptor) != 0)
         ok = false;
     emribank_status status = ok ? EMRIBANK_OK : explain(file, errno, error);
     free(file);

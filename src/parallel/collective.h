@@ -15,7 +15,8 @@ typedef struct collective_file collective_file;
 emribank_status collective_open(const output_file *output, const file_layout *layout,
                                 collective_file **result, emribank_error *error);
 
-/* Writes rows->count rows, which fill this rank's ranges of the file in order. */
+/* Writes rows->count rows, which fill this rank's ranges of the file in order. They go on to the
+ * disk in the background. */
 emribank_status collective_write(collective_file *file, const row_range *ranges,
                                  const row_batch *rows, emribank_error *error);
 

@@ -7,7 +7,6 @@
 #define BUFFER_BYTES ((size_t)16 << 20)
 #define MOST_BATCH_ROWS 1024 /* which stay in the cache until they are hashed */
 #define BATCH_S 0.05
-#define SYNC_INTERVAL_S 30.0 /* bounds the work lost if a node itself goes down */
 
 typedef struct {
     const loop_task *task;
@@ -80,7 +79,6 @@ static emribank_status run_rounds(worker *own, const progress_record *record, ui
                                   emribank_error *error) {
     uint64_t rows = own->extent->rows;
     progress_meter meter = progress_start("computing", own->task->things, *rows_done, rows);
-    double synced = clock_seconds();
     bool stop = false;
     while (*rows_done < rows && !stop) {
         TRY(run_round(own, error));
@@ -90,10 +88,6 @@ static emribank_status run_rounds(worker *own, const progress_record *record, ui
         TRY_ROOT(record_write(record, &(file_progress){.rows_done = *rows_done}, error), error);
         progress_update(&meter, *rows_done);
         stop = team_any(stop_requested());
-        if (team_any(clock_seconds() - synced > SYNC_INTERVAL_S)) {
-            TRY(collective_sync(own->file, error));
-            synced = clock_seconds();
-        }
     }
     TRY(collective_sync(own->file, error));
     return *rows_done < rows ? stop_now(error) : EMRIBANK_OK;

@@ -50,7 +50,9 @@ static void prefer_settings(void) {
 emribank_status team_start(emribank_error *error) {
     prefer_settings();
     hdf_start();
-    if (MPI_Init(NULL, NULL) != MPI_SUCCESS)
+    /* The C library syncs files in a thread of its own, which never calls MPI. */
+    int provided;
+    if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
         return FAIL(error, EMRIBANK_FAILED, "MPI did not start");
     team.started = true;
     team_check(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));

@@ -1,10 +1,14 @@
 /* Layouts, checksums and files of series. Files of rows are tested through the program. */
+#define _GNU_SOURCE /* O_PATH */
 #include "store/output.h"
 #include "store/reader.h"
+#include "store/syncer.h"
 #include "store/writer.h"
 #include "support/check.h"
 #include "support/scratch.h"
+#include <fcntl.h>
 #include <stdio.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 enum { SAMPLES = 100000 };
@@ -116,6 +120,21 @@ static void damage_anywhere_in_a_series_is_found(void) {
     reader_close(file);
 }
 
+/* A descriptor that only names a file can be queued for a sync, which then fails. */
+static void a_failed_background_sync_is_reported(void) {
+    const char *path = scratch_file("synced", "rows");
+    file_syncer good = {.descriptor = open(path, O_WRONLY)},
+                bad = {.descriptor = open(path, O_PATH)};
+    REQUIRE(good.descriptor >= 0 && bad.descriptor >= 0);
+    CU_ASSERT(syncer_nudge(&good, true) == 0 && syncer_finish(&good) == 0);
+    CU_ASSERT(syncer_nudge(&bad, false) == 0 && syncer_wait(&bad) == 0);
+    int cause = 0;
+    for (int i = 0; i < 10000 && cause == 0; i++, usleep(1000))
+        cause = syncer_nudge(&bad, true);
+    CU_ASSERT(cause == EBADF && syncer_finish(&bad) == EBADF);
+    CU_ASSERT(close(good.descriptor) == 0 && close(bad.descriptor) == 0);
+}
+
 static void identity_ignores_notes_and_order(void) {
     file_layout a, b;
     describe(&a);
@@ -153,5 +172,5 @@ static void checksum_is_as_documented(void) {
 
 TEST_MAIN(TEST(series_and_attributes_come_back), TEST(an_old_file_outlives_a_failed_one),
           TEST(a_result_outlives_a_file_that_took_its_name),
-          TEST(damage_anywhere_in_a_series_is_found), TEST(identity_ignores_notes_and_order),
-          TEST(checksum_is_as_documented))
+          TEST(damage_anywhere_in_a_series_is_found), TEST(a_failed_background_sync_is_reported),
+          TEST(identity_ignores_notes_and_order), TEST(checksum_is_as_documented))
