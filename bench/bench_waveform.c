@@ -4,8 +4,8 @@
  * "whole" counts everything from the masses on: the template, the modes, the segments and the
  * samples, stored in one array. "loops" is the sampling alone, in pieces that stay in the cache. */
 #include "peak.h"
+#include "signal/waveform_parts.h"
 #include "timing.h"
-#include <emribank/waveform.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,10 +13,20 @@
 enum { REPEATS = 15, PIECE = 8192 };
 static const double step_s = 10;
 
-/* Multiplies and multiply-adds for each sample, as counted in src/signal/carrier.h and
- * synthesis.simd.c. The few plain additions are left out. */
-static double real_operations(int harmonics) {
-    return 24 + (harmonics == 1 ? 16 : 18 * harmonics);
+/* Multiplies and multiply-adds for the mean sample in time, as counted in synthesis.simd.c. Plain
+ * additions, and the few scalar products that start a tile, are left out. */
+static double real_operations(const emribank_waveform *waveform) {
+    size_t terms = waveform->term_count;
+    double harmonics = (double)terms / 2, sum = 0;
+    for (size_t s = 0; s < waveform->segment_count; s++) {
+        double width = waveform->edges[s + 1] - waveform->edges[s];
+        sample_run run = {.slope = 2 * step_s / width};
+        for (int k = 0; k < PHASE_TERMS; k++)
+            run.turns[k] = waveform->terms[0].m * waveform->turns[s][k];
+        bool is_tiled = tile_length(&run, terms, &waveform->envelopes[s * terms]) > 0;
+        sum += width * (is_tiled ? 19 + 8 * harmonics : 24 + 16 * harmonics);
+    }
+    return sum / waveform->edges[waveform->segment_count] + 2 * (harmonics - 1);
 }
 
 static void must(emribank_status status, const emribank_error *error) {
@@ -51,6 +61,7 @@ static emribank_waveform_options options_of(variant v, emribank_lm modes[20]) {
 typedef struct {
     double whole, setup, loops; /* seconds: the least of each */
     size_t samples;
+    double operations;
 } costs;
 
 static void time_once(const emribank_model *model, variant v, double *samples, costs *least) {
@@ -76,6 +87,7 @@ static void time_once(const emribank_model *model, variant v, double *samples, c
     least->loops = fmin(least->loops, cpu_seconds() - done);
     least->setup = fmin(least->setup, ready - start);
     least->whole = fmin(least->whole, done - start);
+    least->operations = real_operations(waveform);
     emribank_waveform_free(waveform);
     emribank_template_free(inspiral);
 }
@@ -84,7 +96,7 @@ static void report(const char *model_name, variant v, double *samples, double un
     emribank_model *model;
     emribank_error error;
     must(emribank_model_new(model_name, &model, &error), &error);
-    costs least = {INFINITY, INFINITY, INFINITY, 0};
+    costs least = {INFINITY, INFINITY, INFINITY, 0, 0};
     for (int i = 0; i < REPEATS; i++)
         time_once(model, v, samples, &least);
     emribank_model_free(model);
@@ -92,9 +104,8 @@ static void report(const char *model_name, variant v, double *samples, double un
     printf("%-15s %-22s %8zu %8.2f %8.2f %8.2f %8.3f %8.2f", model_name, v.name, least.samples,
            1e3 * least.setup, 1e3 * least.whole, 1e9 * least.whole / n, least.whole / n / unit,
            1e9 * least.loops / n);
-    double operations = real_operations(v.modes == 1 ? 1 : 6);
     if (v.domain == EMRIBANK_TIME && !isnan(peak))
-        printf(" %6.0f %6.0f%%", operations, 100 * operations * n / least.loops / peak);
+        printf(" %6.0f %6.0f%%", least.operations, 100 * least.operations * n / least.loops / peak);
     printf("\n");
 }
 

@@ -6,7 +6,7 @@
 #include "signal/carrier.h"
 
 /* Each loop takes a group of vectors side by side, and a last, short group whole. */
-enum { GROUP_BINS = MAX_ABREAST * FLOAT_LANES, BLOCK_BINS = BLOCK_VECTORS * FLOAT_LANES };
+enum { GROUP_BINS = MAX_ABREAST * FLOAT_LANES, BLOCK_BINS = 8 * GROUP_BINS };
 
 _Static_assert(GROUP_BINS <= (int)CORRELATE_SPARE, "a last group must fit in the spare bins");
 

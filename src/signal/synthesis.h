@@ -20,6 +20,14 @@ typedef struct {
     double turns[PHASE_TERMS]; /* of the lowest harmonic */
 } sample_run;
 
+/* A densely sampled segment is cut into tiles, on each of which the phase is a cubic and every
+ * envelope a straight line. They start at multiples of their length, which follows from the segment
+ * and the grid alone, so a sample has the same bits wherever its run begins. */
+enum { TILE_PHASE_TERMS = 4, TILE_ENVELOPE_TERMS = 2, LEAST_TILE = 64, MOST_TILE = 256 };
+
+/* A power of two, or 0 if the run's samples are too sparse for tiles. */
+size_t tile_length(const sample_run *run, size_t terms, const envelope *envelopes);
+
 /* The real parts of two sums over harmonics 1, 2, ..., with envelopes [harmonic][2]. */
 typedef void synthesize_real_function(const sample_run *run, size_t harmonics,
                                       const envelope *envelopes, double *first, double *second);

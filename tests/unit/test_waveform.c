@@ -264,12 +264,42 @@ static void samples_do_not_depend_on_the_pieces(void) {
             emribank_waveform_options options = tilted(quantity, domain);
             emribank_waveform *waveform = waveform_new(s, &options);
             if (domain == EMRIBANK_TIME)
-                check_pieces(waveform, options.start_s - 1234.5, 9.7);
+                check_pieces(waveform, options.start_s - 1234.5, 2.3); /* some on tiles, some not */
             else
                 check_pieces(waveform, 0, 7e-7);
             emribank_waveform_free(waveform);
         }
     source_free(s);
+}
+
+/* A sample of a dense grid lies on a tile, and the same one of a sparse grid does not. */
+static void check_tiles(source s, emribank_quantity quantity, double step) {
+    emribank_waveform_options options = tilted(quantity, EMRIBANK_TIME);
+    emribank_waveform *waveform = waveform_new(s, &options);
+    double worst = 0;
+    for (int probe = 0; probe < PROBES; probe++) {
+        double left = -share_left(probe) * s.inspiral->duration, f, phase;
+        size_t k = (size_t)((s.inspiral->duration + left) / step);
+        double dense[2 * COUNT(some_modes)] = {0}, sparse[2 * COUNT(some_modes)] = {0};
+        emribank_waveform_sample(waveform, options.start_s, step, k, 1, dense, NULL);
+        emribank_waveform_sample(waveform, options.start_s + (double)k * step, 1e12, 0, 1, sparse,
+                                 NULL);
+        emribank_template_at_times(s.inspiral, 1, &left, &f, &phase, NULL);
+        double size = cabs(exact_mode(s, &options, some_modes[1], f, phase));
+        for (size_t i = 0; i < COUNT(dense); i++)
+            worst = fmax(worst, fabs(dense[i] - sparse[i]) / size);
+    }
+    CHECK_NEAR(worst, 0, 2e-7);
+    emribank_waveform_free(waveform);
+}
+
+static void tiles_keep_the_segments_accuracy(void) {
+    for (size_t i = 0; i < COUNT(sources); i++) {
+        source s = source_new(sources[i]);
+        for (int quantity = 0; quantity <= EMRIBANK_CHANNELS; quantity++)
+            check_tiles(s, quantity, 8);
+        source_free(s);
+    }
 }
 
 static void vector_widths_agree(void) {
@@ -457,7 +487,7 @@ static void bad_arguments_are_named(void) {
 
 TEST_MAIN(TEST(harmonics_match_the_sum_and_are_complete),
           TEST(time_series_follow_their_definitions), TEST(spectra_follow_stationary_phase),
-          TEST(samples_do_not_depend_on_the_pieces), TEST(vector_widths_agree),
-          TEST(channels_average_to_the_averaged_snr), TEST(eob_mode_phases_agree_with_teukolsky),
-          TEST(a_share_of_power_keeps_the_fewest_modes),
+          TEST(samples_do_not_depend_on_the_pieces), TEST(tiles_keep_the_segments_accuracy),
+          TEST(vector_widths_agree), TEST(channels_average_to_the_averaged_snr),
+          TEST(eob_mode_phases_agree_with_teukolsky), TEST(a_share_of_power_keeps_the_fewest_modes),
           TEST(redshift_scales_masses_and_gives_the_distance), TEST(bad_arguments_are_named))
