@@ -2,13 +2,13 @@
 #ifndef SIGNAL_CARRIER_H
 #define SIGNAL_CARRIER_H
 
+#include "numeric/lanes.h"
 #include "numeric/turns.h"
 #include "signal/synthesis.h"
 
 INLINE vec lane_numbers(void) {
     vec numbers;
-    for (int i = 0; i < LANES; i++)
-        numbers[i] = i;
+    FILL_LANES(numbers, i);
     return numbers;
 }
 

@@ -5,6 +5,7 @@
 
 #include "numeric/chebyshev.h"
 #include "numeric/error.h"
+#include "signal/template_mode.h"
 #include <math.h>
 
 /* Bounds on a fit's last Chebyshev term. Its error is smaller still. */
@@ -25,14 +26,9 @@ bin_range correlate_bins(const band_spectrum *data, const emribank_template *ins
  * SNR. That phase is small and smooth, so one polynomial holds it over the band. */
 static emribank_status fit_mode_phase(const correlator *with, spectrum_series *h,
                                       emribank_error *error) {
-    const emribank_template *inspiral = h->inspiral;
-    emribank_shape shape = {0, inspiral->binary.q1, inspiral->binary.q2};
-    double mass_s, v[PHASE_TERMS], mode[PHASE_TERMS][2], turns[PHASE_TERMS];
-    emribank_model_scales(with->model, &inspiral->binary, &mass_s, &shape.nu);
-    double v_lower = cbrt(M_PI * mass_s * inspiral->f_lower);
-    for (int j = 0; j < PHASE_TERMS; j++)
-        v[j] = v_lower * exp(h->log_band * (1 + with->rule.node[j]) / 6);
-    TRY(emribank_mode(with->model, &shape, 2, 2, PHASE_TERMS, v, (double *)mode, error));
+    double mode[PHASE_TERMS][2], turns[PHASE_TERMS];
+    TRY(template_mode(with->model, h->inspiral, (emribank_lm){2, 2}, PHASE_TERMS, with->rule.node,
+                      (double *)mode, error));
     for (int j = 0; j < PHASE_TERMS; j++) {
         turns[j] = atan2(mode[j][1], mode[j][0]) / (2 * M_PI);
         if (j > 0)

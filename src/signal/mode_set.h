@@ -2,9 +2,7 @@
 #ifndef SIGNAL_MODE_SET_H
 #define SIGNAL_MODE_SET_H
 
-#include <emribank/waveform.h>
-
-enum { MODE_MAX_TERMS = 96 };
+#include "signal/template_mode.h"
 
 /* Terms from `terms` on are zero. */
 typedef struct {

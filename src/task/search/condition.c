@@ -1,19 +1,13 @@
-/* The detector's modulation depends on the time and not on the template, so it is taken out of the
- * data: each channel, divided by its noise, is resampled to the Sun's time and multiplied by its
- * antenna patterns. Plain templates then serve for every time of arrival. */
 #include "task/search/condition.h"
 
 #include "numeric/error.h"
-#include "task/search/real_fft.h"
+#include "task/search/demodulate.h"
 #include <math.h>
 #include <stdlib.h>
 
 /* LISA's noise rises steeply towards low frequencies, and a series that just stops would spread it
  * over the band. A Gaussian step this many periods long at each end leaks nothing. */
 static const double taper_periods = 16;
-
-/* Lagrange's rule on so many points, at 8 samples to the shortest period, is good to 1e-4. */
-enum { RESAMPLE_POINTS = 8, SAMPLES_PER_PERIOD = 8 };
 
 static const double euler_gamma = 0.5772156649015329;
 
@@ -123,38 +117,6 @@ static emribank_status keep_band(const real_fft *ffts, size_t streams, double sc
             band->stream[s].im[i] = (float)(ffts[s].values[2 * (band->first + i) + 1] / size);
         }
     return EMRIBANK_OK;
-}
-
-/* A periodic series between its samples. */
-static double resample(const real_fft *series, double position) {
-    static const double denominator[RESAMPLE_POINTS] = {-5040, 720, -240, 144,
-                                                        -144,  240, -720, 5040};
-    double count = (double)series->count, first = floor(position) - 3, x = position - first;
-    double after[RESAMPLE_POINTS], before = 1, sum = 0;
-    after[RESAMPLE_POINTS - 1] = 1;
-    for (int j = RESAMPLE_POINTS - 1; j > 0; j--)
-        after[j - 1] = after[j] * (x - j);
-    size_t k = (size_t)(first - count * floor(first / count));
-    for (int j = 0; j < RESAMPLE_POINTS; j++, k++) {
-        k = k < series->count ? k : 0;
-        sum += series->values[k] * before * after[j] / denominator[j];
-        before *= x - j;
-    }
-    return sum;
-}
-
-static void add_demodulated(const conditioned_data *data, size_t channel, const real_fft *series,
-                            const real_fft streams[DATA_STREAMS]) {
-    sky_frame sky = sky_frame_at(data->options.sky_theta, data->options.sky_phi, 0);
-    double step = data->length_s / (double)series->count, lead = 0;
-    for (size_t k = 0; k < series->count; k++) {
-        double at_sun = data->start_s + (double)k * step;
-        lead = detector_lead_s(&sky, at_sun - lead);
-        antenna_pattern pattern = detector_pattern(&sky, at_sun - lead);
-        double value = resample(series, (double)k - lead / step);
-        streams[0].values[k] += pattern.plus[channel] * value;
-        streams[1].values[k] += pattern.cross[channel] * value;
-    }
 }
 
 static emribank_status demodulate_channel(conditioner *c, size_t channel,

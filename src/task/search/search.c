@@ -9,7 +9,6 @@
 #include "task/search/survey.h"
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 
 /* After the four parameters. */
 enum { COLUMN_SNR = 4, COLUMN_END_TIME };
@@ -127,47 +126,17 @@ static emribank_status filter_rows(void *context, const row_batch *rows, emriban
     return EMRIBANK_OK;
 }
 
-static bool is_louder(const candidate *a, const candidate *b) {
-    return a->snr > b->snr || (a->snr == b->snr && a->row < b->row);
-}
-
-static void consider(candidate_list *list, const candidate *found) {
-    if (isnan(found->snr))
-        return;
-    size_t place = list->count;
-    list->count += list->count < list->most;
-    for (; place > 0 && is_louder(found, &list->loudest[place - 1]); place--)
-        if (place < list->most)
-            list->loudest[place] = list->loudest[place - 1];
-    if (place < list->most)
-        list->loudest[place] = *found;
-}
-
 static void review_rows(void *context, const row_batch *rows) {
     const search_task *task = context;
     double *const *column = (double *const *)rows->column;
-    for (size_t i = 0; i < rows->count; i++)
-        consider(task->candidates, &(candidate){rows->first + i,
-                                                column[COLUMN_SNR][i],
-                                                column[COLUMN_END_TIME][i],
-                                                {column[BANK_MASS1][i], column[BANK_MASS2][i],
-                                                 column[BANK_SPIN1Z][i], column[BANK_SPIN2Z][i]}});
-}
-
-static emribank_status combine_candidates(candidate_list *list, emribank_error *error) {
-    size_t total = list->most * (size_t)team_size();
-    candidate *all = calloc(total + 1, sizeof *all);
-    emribank_status status = team_verdict(all ? EMRIBANK_OK : FAIL_NO_MEMORY(error), error);
-    if (status == EMRIBANK_OK) {
-        for (size_t i = list->count; i < list->most; i++)
-            list->loudest[i].snr = NAN;
-        team_gather(list->loudest, list->most * sizeof *all, all);
-        list->count = 0;
-        for (size_t i = 0; i < total; i++)
-            consider(list, &all[i]);
+    for (size_t i = 0; i < rows->count; i++) {
+        candidate found = {.row = rows->first + i,
+                           .snr = column[COLUMN_SNR][i],
+                           .end_time_s = column[COLUMN_END_TIME][i],
+                           .parameters = {column[BANK_MASS1][i], column[BANK_MASS2][i],
+                                          column[BANK_SPIN1Z][i], column[BANK_SPIN2Z][i]}};
+        candidates_consider(task->candidates, &found);
     }
-    free(all);
-    return status;
 }
 
 static void report_survey(const search_task *task) {
@@ -201,7 +170,7 @@ static emribank_status search(run_state *run, search_task *task, emribank_error 
                       .review = review_rows,
                       .setup_seconds = clock_seconds() - start_s};
     TRY(loop_run(run, &loop, error));
-    return combine_candidates(task->candidates, error);
+    return candidates_combine(task->candidates, error);
 }
 
 emribank_status search_run(run_state *run, const search_options *options,

@@ -3,9 +3,8 @@
 #define TASK_SEARCH_H
 
 #include "parallel/run.h"
+#include "task/search/candidates.h"
 #include "task/search/strain.h"
-
-enum { MAX_CANDIDATES = 1000 };
 
 typedef struct {
     const char *bank;
@@ -15,17 +14,6 @@ typedef struct {
     bool has_sky, keep_flagged;
     double sky_theta, sky_phi;
 } search_options;
-
-typedef struct {
-    uint64_t row;
-    double snr, end_time_s, parameters[4];
-} candidate;
-
-/* The loudest first. */
-typedef struct {
-    size_t count, most;
-    candidate loudest[MAX_CANDIDATES];
-} candidate_list;
 
 /* Collective. Fills every rank's list with up to its `most` rows. */
 emribank_status search_run(run_state *run, const search_options *options,
