@@ -30,6 +30,8 @@ function(emribank_add_width target name lanes)
   target_link_libraries(${target} PRIVATE emribank_base)
   target_compile_definitions(${target} PRIVATE SIMD_NAME=${name} LANES=${lanes})
   target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN})
+  # Otherwise GCC can drop a vzeroupper, and scalar code that is called next runs at a quarter speed.
+  target_compile_options(${target} PRIVATE $<$<C_COMPILER_ID:GNU>:-fno-ipa-ra>)
 endfunction()
 
 emribank_add_width(emribank_portable portable 2)
