@@ -1,8 +1,8 @@
 """How near the template kernels run to the vector peak, on AVX2.
 
-Valgrind counts the instructions that each function executes in a small bank, and perf times them in
-a large one over the same ranges. Products (multiplies and multiply-adds) are set against the peak,
-since they share its two units. Usage: bench_kernels.py [BUILD_FOLDER]
+Valgrind counts the instructions that each function executes for a grid in memory, and perf times
+them in a stored bank over the same ranges. Products (multiplies and multiply-adds) are set against
+the peak, since they share its two units. Usage: bench_kernels.py [BUILD_FOLDER]
 """
 
 import os
@@ -11,12 +11,11 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 LANES = 4
 ROWS_PER_M1 = 1000
-SMALL_M1_COUNT = 8
 PRODUCT = re.compile(r"v(mul|fn?m(add|sub)\d+)pd")
 OTHER = re.compile(r"v(add|sub|div|sqrt)pd")
 ENVIRONMENT = {**os.environ, "EMRIBANK_SIMD": "avx2"}
@@ -31,7 +30,7 @@ def generate(program: Path, folder: Path, model: str, m1_count: int) -> list[obj
     job = folder / "job.ini"
     job.write_text(
         f"[bank]\nmodel = {model}\n[space]\nm1 = geomspace(1e5, 1e7, {m1_count})\n"
-        "m2 = linspace(5, 30, 50)\nq1 = linspace(-0.9, 0.9, 20)\n"
+        "m2 = linspace(5, 30, 50)\nq1 = linspace(-0.9, 0.9, 20)\nq2 = 0.5\n"
     )
     return [program, "generate", job, "-o", folder / "bank.h5", "--force", "--quiet"]
 
@@ -47,30 +46,23 @@ def disassemble(program: Path) -> dict[int, tuple[str, str]]:
     return code
 
 
-def count(program: Path, folder: Path, model: str, m1_count: int) -> Counter[tuple[str, str]]:
-    """Executed products and other arithmetic, by function."""
+def count(program: Path, folder: Path, model: str) -> defaultdict[tuple[str, str], float]:
+    """A template's products and other arithmetic, by function, counting each lane."""
     log = folder / "callgrind.out"
     options = ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--compress-strings=no"]
-    options.append("--toggle-collect=emribank_generate")
-    run(
-        "valgrind",
-        "--tool=callgrind",
-        f"--callgrind-out-file={log}",
-        *options,
-        *generate(program, folder, model, m1_count),
-    )
+    options += ["--toggle-collect=emribank_generate", f"--callgrind-out-file={log}"]
+    rows = int(run("valgrind", "--tool=callgrind", *options, program, "--count", model))
     code, ours = disassemble(program), False
-    totals: Counter[tuple[str, str]] = Counter()
+    totals: defaultdict[tuple[str, str], float] = defaultdict(float)
     for line in log.read_text().splitlines():
         if line.startswith("ob="):
             ours = line[3:] == str(program)
         elif ours and line.startswith("0x"):
             address, times = line.split()
             function, mnemonic = code.get(int(address, 16), ("", ""))
-            if PRODUCT.fullmatch(mnemonic) or OTHER.fullmatch(mnemonic):
-                totals[function, "product" if PRODUCT.fullmatch(mnemonic) else "other"] += int(
-                    times
-                )
+            for kind, pattern in (("product", PRODUCT), ("other", OTHER)):
+                if pattern.fullmatch(mnemonic):
+                    totals[function, kind] += int(times) * LANES / rows
     return totals
 
 
@@ -88,16 +80,12 @@ def seconds(program: Path, folder: Path, model: str, m1_count: int) -> Counter[s
 
 
 def report(build: Path, folder: Path, model: str, large: int, peak: float) -> None:
-    program = build / "emribank"
-    work = count(program, folder, model, SMALL_M1_COUNT)
-    spent = seconds(program, folder, model, large)
+    work = count(build / "bench" / "bench_templates", folder, model)
+    spent = seconds(build / "emribank", folder, model, large)
     print(f"\n{model}, for each template:")
     print(f"{'function':28}{'products':>10}{'other':>8}{'ns':>8}{'of time':>9}{'of peak':>9}")
     for function, total in spent.most_common(10):
-        products, other = (
-            work[function, kind] * LANES / (SMALL_M1_COUNT * ROWS_PER_M1)
-            for kind in ("product", "other")
-        )
+        products, other = work[function, "product"], work[function, "other"]
         ns = total / (large * ROWS_PER_M1)
         counted = f"{products:10.0f}{other:8.0f}" if products else " " * 18
         near = f"{products / (ns * 1e-9 * peak):9.0%}" if products else ""

@@ -1,6 +1,9 @@
-/* The cost of a match, for near and far pairs, and how near its kernel runs to the vector peak. */
+/* The cost of a match, for near and far pairs, and how near its kernels run to the vector peak.
+ *
+ *     bench_match DAYS M2    prints only the seconds for one pair of bench_match.py */
 #include "peak.h"
 #include "signal/match.h"
+#include "signal/spread.h"
 #include "timing.h"
 
 #include <math.h>
@@ -77,40 +80,63 @@ static double time_matches(emribank_matcher *matcher, emribank_template *const *
     return best;
 }
 
+static void report_kernel(const char *name, double operations, double seconds, double peak_per_s) {
+    printf("%-28s %4.0f operations a node in %4.1f ns: %.0f%% of the peak\n", name, operations,
+           seconds * 1e9, 100 * operations / seconds / peak_per_s);
+}
+
 /* For each node and template, a term takes four multiply-adds (its polynomial, time, phase and
  * rate) and a fifth while the amplitude lasts. The rest of a node takes about 100 operations: two
- * exponentials, a rotation, the noise and the sums. */
-static void time_kernel(emribank_matcher *matcher) {
+ * exponentials, a rotation, the noise and the sums. Spreading it has 20 fewer of those, and nine on
+ * eight floats, which each count as four. */
+static void time_kernels(emribank_matcher *matcher) {
+    enum { PANELS = 64, CALLS = 300, BINS = 1024 };
     emribank_template *templates[NEIGHBOURS + 1];
-    double unused, best = INFINITY;
+    double unused, sampling = INFINITY, spreading = INFINITY;
     make_templates(&kinds[1], templates);
     time_matches(matcher, templates, 0, true, &unused);
     const chirp *a = &matcher->held, *b = &matcher->other;
     chirp_pair pair = {matcher->noise, a, b, 0};
+    double low = a->u_low + 0.01, high = a->u_high - 0.01, period_s = BINS / (exp(high) - exp(low));
+    static float bins[2][BINS];
+    spread_grid grid = {{bins[0], bins[1]}, BINS, exp(high) * period_s, period_s, 0, 1e-45};
     overlap_panel panel;
     for (int run = 0; run < RUNS; run++) {
-        const int calls = 20000;
         double start = cpu_seconds();
-        for (int i = 0; i < calls; i++)
-            matcher->kernels->sample(&pair, a->u_low + 0.01, a->u_high - 0.01, &panel);
-        best = fmin(best, (cpu_seconds() - start) / calls);
+        for (int i = 0; i < CALLS * PANELS; i++)
+            matcher->kernels->sample(&pair, low, high, &panel);
+        double middle = cpu_seconds();
+        for (int i = 0; i < CALLS; i++)
+            SIMD_CHOOSE(spread, matcher->simd)->add(&pair, low, high, PANELS, &grid);
+        sampling = fmin(sampling, (middle - start) / (CALLS * PANELS * GAUSS_NODES));
+        spreading = fmin(spreading, (cpu_seconds() - middle) / (CALLS * PANELS * GAUSS_NODES));
     }
     size_t series = 4 * (a->terms + b->terms) + a->amplitude_terms + b->amplitude_terms;
-    double operations = GAUSS_NODES * ((double)series + 100), peak_per_s = peak_rate();
-    printf("\nkernel: %d nodes, K = %zu, J = %zu: %.0f operations in %.0f ns, which is %.0f%% of "
-           "the peak of %.1e multiply-adds a second\n",
-           GAUSS_NODES, a->terms, a->amplitude_terms, operations, best * 1e9,
-           100 * operations / best / peak_per_s, peak_per_s);
+    double peak_per_s = peak_rate();
+    printf("\nK = %zu and J = %zu; the peak is %.1e multiply-adds a second\n", a->terms,
+           a->amplitude_terms, peak_per_s);
+    report_kernel("overlap", (double)series + 100, sampling, peak_per_s);
+    report_kernel("overlap, spread", (double)series + 80 + 36, spreading, peak_per_s);
     for (int i = 0; i <= NEIGHBOURS; i++)
         emribank_template_free(templates[i]);
 }
 
-int main(void) {
-    emribank_error error;
-    emribank_noise *noise;
-    emribank_matcher *matcher;
-    require(emribank_noise_new("lisa", &noise, &error), &error);
-    require(emribank_matcher_new(noise, &matcher, &error), &error);
+static void time_pair(emribank_matcher *matcher, double days, double m2) {
+    emribank_template *own[NEIGHBOURS + 1], *other[NEIGHBOURS + 1];
+    make_templates(&(pair_kind){.binary = {1e6, 10, 0.5, 0}, .days = days}, own);
+    make_templates(&(pair_kind){.binary = {1e6, m2, 0.5, 0}, .days = days}, other);
+    emribank_template *unused = other[0];
+    other[0] = own[0];
+    double match, seconds = time_matches(matcher, other, 0, false, &match);
+    printf("%.17g %g\n", match, seconds);
+    other[0] = unused;
+    for (int i = 0; i <= NEIGHBOURS; i++) {
+        emribank_template_free(own[i]);
+        emribank_template_free(other[i]);
+    }
+}
+
+static void time_kinds(emribank_matcher *matcher) {
     double unit = unit_seconds();
     printf("seob templates, %s; the unit is %.1f ns, and a near match may cost 500\n\n",
            emribank_simd_name(emribank_simd_active()), unit * 1e9);
@@ -126,7 +152,19 @@ int main(void) {
         for (int i = 0; i <= NEIGHBOURS; i++)
             emribank_template_free(templates[i]);
     }
-    time_kernel(matcher);
+    time_kernels(matcher);
+}
+
+int main(int argc, char **argv) {
+    emribank_error error;
+    emribank_noise *noise;
+    emribank_matcher *matcher;
+    require(emribank_noise_new("lisa", &noise, &error), &error);
+    require(emribank_matcher_new(noise, &matcher, &error), &error);
+    if (argc == 3)
+        time_pair(matcher, strtod(argv[1], NULL), strtod(argv[2], NULL));
+    else
+        time_kinds(matcher);
     emribank_matcher_free(matcher);
     emribank_noise_free(noise);
     return 0;

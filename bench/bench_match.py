@@ -1,7 +1,8 @@
 """Time our match beside PyCBC's, on the same two templates and at the same accuracy.
 
-Ours starts from the two stored templates, and its time includes a call through ctypes. PyCBC is
-given the two spectra, the noise and both norms free, in single precision on one thread:
+Ours starts from the two stored templates. It is timed from C, as the program's commands call it,
+and from Python through ctypes. PyCBC is given the two spectra, the noise and both norms free, in
+single precision on one thread:
 
   usual   on the grid that such signals need: bins of 1 / duration or finer, and steps of 10 s
   best    on the shortest grid that still gives the match to 1e-4, found by trying them all
@@ -12,9 +13,11 @@ It needs PyCBC and the emribank package.
 import argparse
 import math
 import os
+import subprocess
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 # Idle threads of OpenMP and BLAS spin, and would be charged to PyCBC.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -30,6 +33,7 @@ from emribank import _library, _templates
 PAIRS = [(14, 10.004), (60, 10.0006), (365, 10.0001), (365, 10.01)]
 ACCURACY = 1e-4
 USUAL_STEP_S = 10
+ROUNDS = 3  # in which the timings take turns
 
 Timed = Callable[[], float]
 
@@ -59,6 +63,13 @@ def our_match(a: emribank.Templates, b: emribank.Templates) -> Timed:
         return math.nan if call() else result.item()
 
     return work
+
+
+def seconds_from_c(program: Path, days: float, m2: float, expected: float) -> float:
+    words = subprocess.check_output([program, str(days), str(m2)], text=True).split()
+    if abs(float(words[0]) - expected) > 1e-6:
+        raise RuntimeError(f"{program} timed another pair")
+    return float(words[1])
 
 
 def spectrum(template: emribank.Templates, f: np.ndarray) -> FrequencySeries:
@@ -103,10 +114,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--seconds", type=float, default=0.5, help="for each timing")
-    seconds = parser.parse_args().seconds
-    print("days    match  ours/us | usual: samples  difference        us   ratio", end="")
-    print(" | best: samples     us  ratio")
+    built = Path(__file__).resolve().parents[1] / "build" / "bench" / "bench_match"
+    parser.add_argument("--program", type=Path, default=built)
+    parser.add_argument("--seconds", type=float, default=0.2, help="for each timing")
+    options = parser.parse_args()
+    print(" " * 20 + "ours, us |" + " " * 30 + "usual, over ours |" + " " * 13 + "best, over ours")
+    print("days    match      C  Python | samples difference      us      C  Python", end="")
+    print(" | samples     us      C Python")
     for days, m2 in PAIRS:
         a, b = (
             emribank.inspiral("seob", 1e6, mass, 0.5, duration=days * 86400) for mass in (10, m2)
@@ -116,11 +130,17 @@ def main() -> None:
         usual = pycbc_match(a, b, samples, USUAL_STEP_S)
         fewest, best = shortest_grid(a, b, ours())
         difference = usual() - ours()
-        ours_s, usual_s, best_s = (best_time(work, seconds) for work in (ours, usual, best))
+        rounds = [
+            [seconds_from_c(options.program, days, m2, ours())]
+            + [best_time(work, options.seconds) for work in (ours, usual, best)]
+            for _ in range(ROUNDS)
+        ]
+        c_us, python_us, usual_us, best_us = 1e6 * np.min(rounds, axis=0)
         print(
-            f"{days:4d} {ours():8.5f} {1e6 * ours_s:8.2f} | {samples:14d} {difference:11.1e}"
-            f" {1e6 * usual_s:9.0f} {usual_s / ours_s:7.0f} | {fewest:13d} {1e6 * best_s:6.0f}"
-            f" {best_s / ours_s:6.0f}"
+            f"{days:4d} {ours():8.5f} {c_us:6.2f} {python_us:7.2f} | {samples:7d}"
+            f" {difference:10.1e} {usual_us:7.0f} {usual_us / c_us:6.0f}"
+            f" {usual_us / python_us:7.0f} | {fewest:7d}"
+            f" {best_us:6.0f} {best_us / c_us:6.0f} {best_us / python_us:6.0f}"
         )
 
 

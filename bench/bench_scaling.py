@@ -94,17 +94,21 @@ class Bench:
 
     def size_and_writing(self) -> None:
         small = min(self.generate("eob", self.rows, self.ranks) for _ in range(self.repeats))
-        large = self.generate("eob", 10 * self.rows, self.ranks)
+        pairs = []
+        for _ in range(self.repeats):
+            bank = self.generate("eob", 10 * self.rows, self.ranks)
+            pairs.append((bank, self.dd(bank.file_bytes)))
+        large = min(bank for bank, _ in pairs)
         for rows, run in ((self.rows, small), (10 * self.rows, large)):
             print(
                 f"eob, {rows} templates on {self.ranks} ranks: {run.seconds:.2f} s, "
                 f"{run.file_bytes / 1e9:.2f} GB, {run.peak_bytes / 1e6:.0f} MB a rank"
             )
         print(f"  ten times the templates take {large.seconds / small.seconds:.1f} times as long")
-        plain = self.dd(large.file_bytes)
-        ours, theirs = (run.file_bytes / run.seconds / 1e6 for run in (large, plain))
-        print(f"writing: {ours:.0f} MB/s with computing and read-back, dd {theirs:.0f} MB/s")
-        print(f"  {100 * ours / theirs:.0f}% of dd")
+        print("writing, with computing and read-back, in turns with dd:")
+        for pair in pairs:
+            ours, theirs = (run.file_bytes / run.seconds / 1e6 for run in pair)
+            print(f"  {ours:.0f} MB/s, which is {ours / theirs:.0%} of dd's {theirs:.0f}")
 
 
 def main() -> None:

@@ -1,7 +1,9 @@
 /* What a one-year template costs on one core: stored by the program, computed in memory, and by the
  * paper's method at the same accuracy.
  *
- *     bench_templates [MODEL...]       banks go to $TMPDIR, or /tmp */
+ *     bench_templates [MODEL...]       banks go to $TMPDIR, or /tmp
+ *     bench_templates --count MODEL    only computes, and prints how many rows; for counting work
+ */
 #include "paper_method/paper_method.h"
 #include "timing.h"
 
@@ -30,7 +32,7 @@ static emribank_binary grid_row(size_t row) {
 
 enum { MEMORY_ROWS = MEMORY_M1_COUNT * M2_COUNT * Q1_COUNT, BATCH_ROWS = 1000, ROOM = 64 };
 
-static double seconds_in_memory(const emribank_model *model) {
+static double seconds_in_memory(const emribank_model *model, int runs) {
     static double in[4][MEMORY_ROWS], out[4][BATCH_ROWS], series[2][BATCH_ROWS * ROOM];
     static float amplitude[BATCH_ROWS * ROOM];
     static uint8_t flags[BATCH_ROWS];
@@ -58,7 +60,7 @@ static double seconds_in_memory(const emribank_model *model) {
                 !emribank_choose_terms(generator, &all, NULL) && all.terms <= ROOM &&
                 all.amplitude_terms <= ROOM;
     double best = INFINITY;
-    for (int run = 0; good && run < RUNS; run++) {
+    for (int run = 0; good && run < runs; run++) {
         double start = cpu_seconds();
         for (size_t first = 0; good && first < MEMORY_ROWS; first += BATCH_ROWS) {
             emribank_batch batch = all;
@@ -144,7 +146,8 @@ static bool report(char *program, const char *folder, const char *name, double u
         fprintf(stderr, "%s\n", error.message);
         return false;
     }
-    double worst = NAN, memory = seconds_in_memory(model), paper = seconds_by_paper(model, &worst);
+    double worst = NAN, memory = seconds_in_memory(model, RUNS),
+           paper = seconds_by_paper(model, &worst);
     double stored = seconds_stored(program, folder, model);
     printf("%-15s %9.0f %9.1f %9.1f %12.0f %10.1e %8.0f\n", name, 1 / stored, stored / unit,
            memory / unit, paper / unit, worst, paper / stored);
@@ -153,7 +156,16 @@ static bool report(char *program, const char *folder, const char *name, double u
     return isfinite(memory + paper + stored);
 }
 
+static bool compute_once(const char *name) {
+    emribank_model *model;
+    bool good = !emribank_model_new(name, &model, NULL) && isfinite(seconds_in_memory(model, 1));
+    emribank_model_free(model);
+    return good && printf("%d\n", MEMORY_ROWS) > 0;
+}
+
 int main(int argc, char **argv) {
+    if (argc == 3 && strcmp(argv[1], "--count") == 0)
+        return compute_once(argv[2]) ? EXIT_SUCCESS : EXIT_FAILURE;
     gsl_set_error_handler_off();
     char program[4096], folder[4096];
     const char *slash = strrchr(argv[0], '/'), *temporary = getenv("TMPDIR");
