@@ -85,8 +85,8 @@ INLINE void lanes_scatter_floats(const vec *from, size_t count, float *const *ro
         vec_transpose(from + k, block);
         UNROLL
         for (int i = 0; i < LANES; i++) {
-            narrow floats = __builtin_convertvector(block[i], narrow);
-            memcpy(row[i] + k, &floats, sizeof floats);
+            narrow rounded = __builtin_convertvector(block[i], narrow);
+            memcpy(row[i] + k, &rounded, sizeof rounded);
         }
     }
     for (; k < count; k++) {
