@@ -22,11 +22,4 @@ static inline void interpolant_fit(const interpolant *rule, int terms, const dou
     c[0] += values[0];
 }
 
-static inline double interpolant_value(int terms, const double *c, double u) {
-    double sum = 0;
-    for (int k = terms - 1; k >= 0; k--)
-        sum = sum * u + c[k];
-    return sum;
-}
-
 #endif

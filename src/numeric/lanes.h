@@ -2,7 +2,7 @@
 #ifndef NUMERIC_LANES_H
 #define NUMERIC_LANES_H
 
-#include "numeric/vector.h"
+#include "numeric/single.h"
 
 /* Sets lane i of `target`, a vec, to `value`, an expression in i. */
 #define FILL_LANES(target, value)       \
@@ -78,16 +78,13 @@ INLINE void lanes_scatter(const vec *from, size_t count, double *const *row) {
 }
 
 INLINE void lanes_scatter_floats(const vec *from, size_t count, float *const *row) {
-    typedef float narrow __attribute__((vector_size(LANES * sizeof(float))));
     size_t k = 0;
     for (; k + LANES <= count; k += LANES) {
         vec block[LANES];
         vec_transpose(from + k, block);
         UNROLL
-        for (int i = 0; i < LANES; i++) {
-            narrow rounded = __builtin_convertvector(block[i], narrow);
-            memcpy(row[i] + k, &rounded, sizeof rounded);
-        }
+        for (int i = 0; i < LANES; i++)
+            vec_store_floats(row[i] + k, block[i]);
     }
     for (; k < count; k++) {
         UNROLL
