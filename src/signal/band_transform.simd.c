@@ -6,7 +6,13 @@
 
 #include "numeric/single.h"
 
-enum { FOLDS = FLOAT_LANES / 2, MOST_LEAF = 2 * SHAPES - 1, LEAVES_AHEAD = 8, JOINS_AHEAD = 16 };
+enum {
+    FOLDS = FLOAT_LANES / 2,
+    MOST_LEAF = 2 * SHAPES - 1,
+    BINS_AHEAD = 2 * DELAY_STEP,
+    LEAVES_AHEAD = 8,
+    JOINS_AHEAD = 16
+};
 
 /* So many vectors stay in the first cache. */
 enum { CACHED_VECTORS = 24576 / sizeof(complex_floats) };
@@ -46,8 +52,8 @@ static void fold_bins(const band_transform *transform, split_complex x, size_t f
     UNROLL
     for (size_t p = 0; p < FOLDS; p++) {
         phase[p] = complex_product(folds[p], coarse[first / DELAY_STEP]);
-        if (first + 2 * DELAY_STEP < vectors)
-            prefetch_bins(split_from(x, p * vectors + first + 2 * DELAY_STEP));
+        if (first + BINS_AHEAD < vectors)
+            prefetch_bins(split_from(x, p * vectors + first + BINS_AHEAD));
     }
     for (size_t i = 0; i < DELAY_STEP; i += MAX_ABREAST) {
         complex_floats sum[MAX_ABREAST];
@@ -68,7 +74,8 @@ static void fold_bins(const band_transform *transform, split_complex x, size_t f
     }
 }
 
-/* A plain transform of a constant few points, in which terms t and n - t share their products. */
+/* A plain transform of a constant few points, in which terms t and n - t share their products. The
+ * compiler works out the sines and cosines, and the conditions leave out those that are zero. */
 INLINE void transform_leaf(int n, complex_floats x[][DELAY_STEP], size_t i, complex_floats *z) {
     complex_floats even[MOST_LEAF], odd[MOST_LEAF], first = x[0][i];
     UNROLL
@@ -168,7 +175,8 @@ static void join_leaves(const band_transform *transform, complex_floats *z, size
     }
     for (; quarter < count; quarter *= 4)
         for (size_t k = 0; k < quarter; k++) {
-            const twiddle *from = transform->twiddles[quarter + k], w[3] = {from[0], from[1], from[2]};
+            const twiddle *from = transform->twiddles[quarter + k],
+                          w[3] = {from[0], from[1], from[2]};
             for (size_t i = k; i < count; i += 4 * quarter)
                 join_four(z + i, quarter, w);
         }

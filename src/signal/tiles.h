@@ -27,7 +27,8 @@ INLINE void expand_about(int terms, const double *c, double centre, double slope
 INLINE void take_tile(const sample_run *run, size_t done, size_t length, size_t terms,
                       const envelope *envelopes, sample_run *tile, envelope *lines) {
     size_t next = (size_t)run->first + done, inside = next & (length - 1);
-    double centre = (double)(next - inside + length / 2), u = centre * run->slope + run->offset;
+    double centre = (double)(next - inside) + (double)length / 2,
+           u = centre * run->slope + run->offset;
     tile->first = (double)next - centre;
     tile->count = length - inside < run->count - done ? length - inside : run->count - done;
     expand_about(PHASE_TERMS, run->turns, u, run->slope, TILE_PHASE_TERMS, tile->turns);

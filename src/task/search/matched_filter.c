@@ -44,6 +44,8 @@ static void free_arrays(matched_filter *filter) {
         free(filter->product[s].re);
         free(filter->product[s].im);
         free(filter->output[s]);
+        filter->product[s] = (split_complex){0};
+        filter->output[s] = NULL;
     }
     free(filter->power.white);
     free(filter->power.greatest);
@@ -59,14 +61,15 @@ void filter_free(matched_filter *filter) {
     free(filter);
 }
 
-static emribank_status reserve(matched_filter *filter, size_t length, emribank_error *error) {
+static emribank_status reserve(matched_filter *filter, size_t streams, size_t length,
+                               emribank_error *error) {
     if (length <= filter->capacity)
         return EMRIBANK_OK;
     free_arrays(filter);
     filter->power.white = calloc(length / SCAN_BLOCK, sizeof *filter->power.white);
     filter->power.greatest = calloc(length / SCAN_BLOCK, sizeof *filter->power.greatest);
     bool allocated = filter->power.white && filter->power.greatest;
-    for (size_t s = 0; s < filter->data->spectrum.streams; s++) {
+    for (size_t s = 0; s < streams; s++) {
         filter->product[s].re = simd_alloc((length / 2 + CORRELATE_SPARE) * sizeof(float));
         filter->product[s].im = simd_alloc((length / 2 + CORRELATE_SPARE) * sizeof(float));
         filter->output[s] = simd_alloc(2 * length * sizeof(float));
@@ -84,7 +87,7 @@ static emribank_status prepare_transform(matched_filter *filter, size_t bins,
     *transform = &filter->transforms[size];
     if (!(*transform)->length)
         TRY(band_transform_init(&filter->transforms[size], size, filter->correlator.simd, error));
-    return reserve(filter, (*transform)->length, error);
+    return EMRIBANK_OK;
 }
 
 static void clear_around(float *values, size_t count, bin_range kept) {
@@ -96,15 +99,16 @@ static void clear_around(float *values, size_t count, bin_range kept) {
 static emribank_status fill_outputs(matched_filter *filter, const emribank_template *inspiral,
                                     double *norm, emribank_error *error) {
     const band_spectrum *band = &filter->data->spectrum;
-    size_t bins = correlate_bins(band, inspiral).count;
+    size_t bins = correlate_bins(band, inspiral).count, streams = band->streams;
     const band_transform *transform;
     TRY(prepare_transform(filter, bins, &transform, error));
+    TRY(reserve(filter, streams, transform->length, error));
     bin_range middle = {(transform->length / 2 - bins) / 2, bins};
     split_complex start[MAX_STREAMS] = {0};
-    for (size_t s = 0; s < band->streams; s++)
+    for (size_t s = 0; s < streams; s++)
         start[s] = split_from(filter->product[s], middle.first);
     TRY(correlate_template(&filter->correlator, inspiral, start, norm, error));
-    for (size_t s = 0; s < band->streams; s++) {
+    for (size_t s = 0; s < streams; s++) {
         clear_around(filter->product[s].re, transform->length / 2, middle);
         clear_around(filter->product[s].im, transform->length / 2, middle);
         band_transform_run(transform, filter->product[s], filter->output[s]);
