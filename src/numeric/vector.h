@@ -17,7 +17,12 @@
 #define WIDE_JOIN(name, width) name##_##width
 
 #define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__ /* which takes GCC's count for a partial unrolling, and leaves nested loops rolled */
+#define UNROLL _Pragma("clang loop unroll(full)")
+#pragma clang diagnostic ignored "-Wpass-failed"
+#else
 #define UNROLL _Pragma("GCC unroll 64")
+#endif
 
 typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
 
