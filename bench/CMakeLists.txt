@@ -23,3 +23,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(paper_method PRIVATE -march=native)
 endif()
 target_link_libraries(bench_templates PRIVATE paper_method)
+
+pkg_check_modules(FFTW_SINGLE REQUIRED IMPORTED_TARGET fftw3f)
+target_link_libraries(bench_transform PRIVATE PkgConfig::FFTW_SINGLE)

@@ -17,7 +17,7 @@ if(HDF5_VERSION AND HDF5_VERSION VERSION_LESS 1.10.2)
   message(FATAL_ERROR "emribank needs HDF5 1.10.2 or later, and found ${HDF5_VERSION}.")
 endif()
 pkg_check_modules(INIH REQUIRED IMPORTED_TARGET inih)
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash>=0.8.0)
 
 # The commit is looked up at every build, and its file is rewritten only when it changes.

@@ -128,7 +128,7 @@ static void short_templates_in_long_data_stay_between_two_and_four(void) {
 /* In noise many peaks are nearly as high as the highest, which is the hard case. */
 static void the_peak_is_the_highest_point_of_the_output(void) {
     srand48(2);
-    for (uint64_t seed = 0; seed < 60; seed++) {
+    for (uint64_t seed = 0; seed < 90; seed++) {
         double duration_s = DAY_S * (0.2 + 4 * drand48());
         filtered_noise run;
         filter_noise((setting){5e5 * exp(2 * drand48()), duration_s, 6 * DAY_S, seed % 3}, seed,
