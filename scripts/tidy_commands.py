@@ -12,11 +12,12 @@ from pathlib import Path
 
 
 def main(source: Path, target: Path) -> None:
-    commands = {entry["file"]: entry for entry in reversed(json.loads(source.read_text()))}
-    for entry in json.loads(source.read_text()):
-        if "-DSIMD_NAME=portable" in (command := entry["command"]):
-            # Clang does not know this option of GCC's.
-            commands[entry["file"]] = {**entry, "command": command.replace("-fno-ipa-ra", "")}
+    # Clang does not know this option of GCC's.
+    entries = json.loads(source.read_text().replace("-fno-ipa-ra", ""))
+    commands = {entry["file"]: entry for entry in reversed(entries)}
+    for entry in entries:
+        if "-DSIMD_NAME=portable" in entry["command"]:
+            commands[entry["file"]] = entry
     target.parent.mkdir(exist_ok=True)
     target.write_text(json.dumps(list(commands.values())))
     listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", "*.c"]

@@ -30,7 +30,7 @@ static double double_factorial(int n) {
     static const double table[2 * FACTORIZED_MAX_L + 2] = {
         1,   1,    2,     3,     8,      15,     48,      105,      384,
         945, 3840, 10395, 46080, 135135, 645120, 2027025, 10321920, 34459425};
-    return n > 0 ? table[n] : 1;
+    return n <= 0 ? 1 : n <= 2 * FACTORIZED_MAX_L + 1 ? table[n] : NAN;
 }
 
 /* |n_lm Y_(l-e),-m(pi/2, 0)|. */
