@@ -17,7 +17,9 @@
 #define WIDE_JOIN(name, width) name##_##width
 
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __clang__ /* which takes GCC's count for a partial unrolling, and leaves nested loops rolled */
+
+/* Clang takes GCC's count for a partial unrolling, and leaves nested loops rolled. */
+#ifdef __clang__
 #define UNROLL _Pragma("clang loop unroll(full)")
 #pragma clang diagnostic ignored "-Wpass-failed"
 #else
