@@ -161,12 +161,11 @@ static emribank_status sync_status(const collective_file *file, int cause, emrib
     return cause ? FAIL_SYSTEM(error, "cannot write", file->output->partial) : EMRIBANK_OK;
 }
 
-static emribank_status nudge_disk(collective_file *file, emribank_error *error) {
-    double now = clock_seconds();
-    bool is_due = now >= file->next_sync_s;
-    if (is_due)
-        file->next_sync_s = now + sync_interval_s();
-    return sync_status(file, syncer_nudge(&file->syncer, is_due), error);
+static emribank_status sync_if_due(collective_file *file, emribank_error *error) {
+    if (clock_seconds() < file->next_sync_s)
+        return EMRIBANK_OK;
+    file->next_sync_s = clock_seconds() + sync_interval_s();
+    return sync_status(file, syncer_start(&file->syncer), error);
 }
 
 emribank_status collective_write(collective_file *file, const row_range *ranges,
@@ -181,7 +180,7 @@ emribank_status collective_write(collective_file *file, const row_range *ranges,
     if (hidden.failed)
         status = explain(file, hidden.system_error, error);
     hidden.failed = false;
-    return team_agree(status == EMRIBANK_OK ? nudge_disk(file, error) : status, error);
+    return team_agree(status == EMRIBANK_OK ? sync_if_due(file, error) : status, error);
 }
 
 emribank_status collective_sync(collective_file *file, emribank_error *error) {

@@ -1,4 +1,3 @@
-#define _GNU_SOURCE /* sync_file_range */
 #include "store/syncer.h"
 
 #include <errno.h>
@@ -25,12 +24,8 @@ int syncer_finish(file_syncer *syncer) {
     return cause || fdatasync(syncer->descriptor) == 0 ? cause : failure(errno);
 }
 
-int syncer_nudge(file_syncer *syncer, bool to_disk) {
-#ifdef __linux__
-    /* This reaches only the device's or the server's cache. Any error shows at the next sync. */
-    sync_file_range(syncer->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
-#endif
-    if (!to_disk || (syncer->is_running && aio_error(&syncer->request) == EINPROGRESS))
+int syncer_start(file_syncer *syncer) {
+    if (syncer->is_running && aio_error(&syncer->request) == EINPROGRESS)
         return 0;
     int cause = syncer_wait(syncer);
     if (cause)

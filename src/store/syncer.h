@@ -13,8 +13,8 @@ typedef struct {
     struct aiocb request;
 } file_syncer;
 
-/* Starts the system writing, and if `to_disk` also a sync, unless the last is still running. */
-int syncer_nudge(file_syncer *syncer, bool to_disk);
+/* Starts a sync, unless the last is still running. */
+int syncer_start(file_syncer *syncer);
 
 /* Waits for the sync that is running, if any. */
 int syncer_wait(file_syncer *syncer);

@@ -126,11 +126,10 @@ static void a_failed_background_sync_is_reported(void) {
     file_syncer good = {.descriptor = open(path, O_WRONLY)},
                 bad = {.descriptor = open(path, O_PATH)};
     REQUIRE(good.descriptor >= 0 && bad.descriptor >= 0);
-    CU_ASSERT(syncer_nudge(&good, true) == 0 && syncer_finish(&good) == 0);
-    CU_ASSERT(syncer_nudge(&bad, false) == 0 && syncer_wait(&bad) == 0);
+    CU_ASSERT(syncer_start(&good) == 0 && syncer_finish(&good) == 0);
     int cause = 0;
     for (int i = 0; i < 10000 && cause == 0; i++, usleep(1000))
-        cause = syncer_nudge(&bad, true);
+        cause = syncer_start(&bad);
     CU_ASSERT(cause == EBADF && syncer_finish(&bad) == EBADF);
     CU_ASSERT(close(good.descriptor) == 0 && close(bad.descriptor) == 0);
 }
