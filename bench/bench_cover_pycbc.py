@@ -70,28 +70,33 @@ def report(name: str, program: Path, folder: str, bank: str, run: Run) -> None:
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--days", type=float, default=3, help="up to 48")
-    parser.add_argument("--tolerance", type=float, default=0.005, help="at which PyCBC stops")
-    args = parser.parse_args()
-    beside = str(Path(sys.executable).parent)
-    script = shutil.which("pycbc_brute_bank", path=beside) or shutil.which("pycbc_brute_bank")
-    if not script:
-        sys.exit("pycbc_brute_bank is not installed, so it cannot be measured")
-    program, duration = args.build.resolve() / "emribank", args.days * emribank.DAY
+def compare(program: Path, script: str, duration: float, tolerance: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         job = [ROOT / "jobs/cover.ini", f"--set=inspiral.duration={duration}"]
         ours = timed(folder, program, "generate", *job, "-o", "ours.h5", "--quiet")
         report("emribank", program, folder, "ours.h5", ours)
-        peer = run_pycbc(script, folder, duration, args.tolerance)
+        peer = run_pycbc(script, folder, duration, tolerance)
         Path(folder, "peer.ini").write_text(
             f"[bank]\nmodel = eob\n[space]\npoints = pycbc.hdf\n[inspiral]\nduration = {duration}\n"
         )
         timed(folder, program, "generate", "peer.ini", "-o", "peer.h5", "--quiet")
         report("pycbc_brute_bank", program, folder, "peer.h5", peer)
     print(f"emribank is {peer.processor / ours.processor:.0f} times as fast")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, default=ROOT / "build")
+    parser.add_argument("--days", type=float, nargs="+", default=[3, 6], help="up to 48")
+    parser.add_argument("--tolerance", type=float, default=0.005, help="at which PyCBC stops")
+    args = parser.parse_args()
+    beside = str(Path(sys.executable).parent)
+    script = shutil.which("pycbc_brute_bank", path=beside) or shutil.which("pycbc_brute_bank")
+    if not script:
+        sys.exit("pycbc_brute_bank is not installed, so it cannot be measured")
+    for days in args.days:
+        print(f"{days:g} days:")
+        compare(args.build.resolve() / "emribank", script, days * emribank.DAY, args.tolerance)
 
 
 if __name__ == "__main__":
