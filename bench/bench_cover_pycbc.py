@@ -87,7 +87,7 @@ def compare(program: Path, script: str, duration: float, tolerance: float) -> No
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--days", type=float, nargs="+", default=[3, 6], help="up to 48")
+    parser.add_argument("--days", type=float, nargs="+", default=[3, 14], help="up to 48")
     parser.add_argument("--tolerance", type=float, default=0.005, help="at which PyCBC stops")
     args = parser.parse_args()
     beside = str(Path(sys.executable).parent)

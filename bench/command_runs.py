@@ -11,7 +11,10 @@ from pathlib import Path
 import h5py
 
 ROOT = Path(__file__).resolve().parents[1]
-MPI_ENVIRONMENT = {
+ENVIRONMENT = {
+    # Idle threads of OpenMP and BLAS spin, and would be charged to a peer.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
@@ -31,7 +34,7 @@ def timed(folder: str, *command: object) -> Run:
     start = time.monotonic()
     with tempfile.TemporaryFile("w+") as output:
         with subprocess.Popen(
-            list(map(str, command)), cwd=folder, env=MPI_ENVIRONMENT | os.environ, stdout=output
+            list(map(str, command)), cwd=folder, env=ENVIRONMENT | os.environ, stdout=output
         ) as process:
             _, status, usage = os.wait4(process.pid, 0)
         wall = time.monotonic() - start
