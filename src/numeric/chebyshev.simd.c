@@ -45,9 +45,10 @@ void WIDE(chebyshev_values)(size_t terms, const vec *c, size_t count, const vec 
 enum { MOST_RESTRICTED = 2 };
 
 /* One step of Clenshaw's recurrence, b0 = c + 2 x b1 - b2, where x = centre + half y and each b is
- * itself a series in y, with its first term doubled. b0 has `length` terms and replaces b2. */
+ * itself a series in y, with its first term doubled. b0 has `length` terms and replaces b2. The two
+ * swap at each step, which Clang 14 miscompiles if they are `restrict`. */
 INLINE void restrict_step(int count, size_t length, const vec *c, vec twice_centre, vec half,
-                          const vec *restrict b1, vec *restrict b2) {
+                          const vec *b1, vec *b2) {
     vec below[MOST_RESTRICTED], here[MOST_RESTRICTED];
     UNROLL
     for (int i = 0; i < count; i++) {
