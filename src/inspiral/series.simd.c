@@ -169,9 +169,7 @@ static void measure_terms(const series_request *request, const lanes *l, const s
     }
 }
 
-/* Adds the terms from `kept` on to the last of the same parity, which keeps the values at both
- * ends.
- */
+/* Adds the terms from `kept` on to the last of their parity, which keeps both ends' values. */
 static void fold_tail(vec *c, size_t terms, size_t kept) {
     for (size_t k = terms; k-- > kept;)
         c[k - 2] += c[k];
